@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { asksFor, type EventType } from '../../lambdas/domain/event.ts';
+import { type EventType, subscribesTo } from '../../lambdas/domain/event.ts';
 import type { Format } from '../api/types.ts';
 import { Check } from '../ui/form.tsx';
 
@@ -21,7 +21,7 @@ interface Props {
 }
 
 export function EventPicker({ format, sms, events, onChange }: Props): VNode {
-  const chosen = format.events.filter((type) => asksFor(events, type));
+  const chosen = format.events.filter((type) => subscribesTo(events, type));
   const toggle = (type: EventType, on: boolean): void =>
     onChange(on ? [...chosen, type] : chosen.filter((one) => one !== type));
   const families = Object.entries(FAMILIES)

@@ -1,12 +1,12 @@
 import * as v from 'valibot';
 import { parseRange } from '../domain/address.ts';
 import type { App } from '../domain/app.ts';
-import { refusePattern } from '../domain/pattern.ts';
+import { findPatternProblem } from '../domain/pattern.ts';
 import { seal } from '../platform/crypto.ts';
 import { driverOf, settingsOf } from '../providers/of-app.ts';
-import { invalid } from './errors.ts';
+import { invalidField } from './errors.ts';
 import { anyObject, format, text } from './fields.ts';
-import { isObject, parse } from './input.ts';
+import { isObject, parseOrReject } from './input.ts';
 import { requireAllowed } from './urls.ts';
 
 export const appFields = v.strictObject({
@@ -40,24 +40,24 @@ function checkRanges(given: string | string[] | null): App['allowedIps'] {
   const ranges = [given].flat();
   const wrong = ranges.findIndex((range) => range !== 'safaricom' && !parseRange(range));
   if (wrong >= 0)
-    throw invalid('allowed_ips', `must hold addresses, CIDRs or "safaricom", which entry ${wrong + 1} is not`);
+    throw invalidField('allowed_ips', `must hold addresses, CIDRs or "safaricom", which entry ${wrong + 1} is not`);
   return ranges.length > 0 ? ranges : null;
 }
 
 async function withSettings(app: App, patch: Settings): Promise<Pick<App, 'settings' | 'credentials'>> {
   const driver = driverOf(app);
-  const settings = parse(driver.settings, mergePatch(await settingsOf(app), patch), 'settings');
+  const settings = parseOrReject(driver.settings, mergePatch(await settingsOf(app), patch), 'settings');
   for (const path of driver.urls) {
     const url = at(settings, path);
     if (typeof url !== 'string' || at(patch, path) === undefined) continue;
     await requireAllowed(url, `settings.${path}`);
     const { username, password } = new URL(url);
     if (username || password)
-      throw invalid(`settings.${path}`, 'must hold no credentials, since settings are shown to read keys');
+      throw invalidField(`settings.${path}`, 'must hold no credentials, since settings are shown to read keys');
   }
   const pattern = at(settings, 'validation.reference_pattern');
-  const problem = typeof pattern === 'string' ? await refusePattern(pattern) : null;
-  if (problem) throw invalid('settings.validation.reference_pattern', problem);
+  const problem = typeof pattern === 'string' ? await findPatternProblem(pattern) : null;
+  if (problem) throw invalidField('settings.validation.reference_pattern', problem);
 
   const { secret, plain = [] } = Object.groupBy(Object.entries(settings), ([name]) =>
     driver.credentials.includes(name) ? 'secret' : 'plain',

@@ -5,7 +5,7 @@ import { memoize } from '../platform/async.ts';
 import { hashToken, isSameHash } from '../platform/crypto.ts';
 import { fetchSecret } from '../platform/secrets.ts';
 import { createKey, getKey } from '../store/accounts.ts';
-import { takeIds } from '../store/counters.ts';
+import { allocateIds } from '../store/counters.ts';
 import { ApiError } from './errors.ts';
 import { accessOf, type Caller, type Route } from './route.ts';
 
@@ -20,7 +20,7 @@ export async function issueKey(
   scope: ApiKey['scope'],
   name: string | null,
 ): Promise<{ key: ApiKey; text: string }> {
-  const id = await takeIds('key');
+  const id = await allocateIds('key');
   const text = `tsk_${accountId}_${id}_${randomHex(20)}`;
   const key = { id, accountId, name, scope, hash: hashToken(text), hint: text.slice(-4), createdAt: Date.now() };
   await createKey(key);

@@ -27,10 +27,11 @@ export class ApiError extends Error {
 }
 
 /** `problem` continues a sentence that starts with the field's name. */
-export const invalid = (field: string, problem: string): ApiError => new ApiError(422, `${field} ${problem}`, field);
+export const invalidField = (field: string, problem: string): ApiError =>
+  new ApiError(422, `${field} ${problem}`, field);
 
 /** Another account's things are missing too, so that nobody learns what exists. */
-export function found<Thing>(thing: Thing | undefined | null | false, name: string): Thing {
+export function orNotFound<Thing>(thing: Thing | undefined | null | false, name: string): Thing {
   if (!thing) throw new ApiError(404, `There is no such ${name}`);
   return thing;
 }

@@ -4,7 +4,7 @@ import type { JsonObject } from '../domain/transaction.ts';
 import { FORMAT_NAMES } from '../formats/index.ts';
 import { readAmount } from '../reading/amount.ts';
 import { Unreadable } from '../reading/unreadable.ts';
-import { invalid } from './errors.ts';
+import { invalidField } from './errors.ts';
 import { isObject } from './input.ts';
 
 /** The pieces that request schemas share. */
@@ -23,7 +23,7 @@ export const label = (most: number): v.GenericSchema<string | number, string> =>
   v.pipe(textOrNumber(most), v.trim(), v.nonEmpty());
 
 /** Also as a string, which is how a query holds it. */
-export const whole = (least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number | string, number> =>
+export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number | string, number> =>
   v.pipe(
     v.union(
       [v.number(), v.pipe(v.string(), v.regex(/^\s*-?\d+\s*$/, 'must be a whole number'))],
@@ -62,7 +62,9 @@ export const metadata = v.pipe(
   v.check((value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_METADATA_BYTES, 'must be at most 8 KB as JSON'),
 ) as unknown as v.GenericSchema<JsonObject>;
 
-export const overlap = v.strictObject({ overlap_seconds: v.optional(whole(0, (90 * DAY) / SECOND), DAY / SECOND) });
+export const overlap = v.strictObject({
+  overlap_seconds: v.optional(wholeNumber(0, (90 * DAY) / SECOND), DAY / SECOND),
+});
 
 export const url = text(2048);
 export const subject = v.optional(text(128));
@@ -81,6 +83,6 @@ export function amountIn(currencyCode: string | null, value: string | number, fi
   try {
     return readAmount(value, currencyCode, field);
   } catch (error) {
-    throw error instanceof Unreadable ? invalid(field, error.message.slice(field.length + 1)) : error;
+    throw error instanceof Unreadable ? invalidField(field, error.message.slice(field.length + 1)) : error;
   }
 }

@@ -1,18 +1,18 @@
 import * as v from 'valibot';
 import { MAX_BODY_BYTES } from '../domain/callback.ts';
 import type { Json } from '../domain/transaction.ts';
-import { bytesOf, type HttpEvent } from '../platform/replies.ts';
+import { type HttpEvent, requestBytes } from '../platform/replies.ts';
 import { parseJson } from '../reading/json.ts';
 import { decodeText } from '../reading/text.ts';
 import { Unreadable } from '../reading/unreadable.ts';
-import { ApiError, invalid } from './errors.ts';
+import { ApiError, invalidField } from './errors.ts';
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** An empty body is an empty object, since many routes need no field. */
-export function bodyOf(event: HttpEvent): Record<string, unknown> {
-  const bytes = bytesOf(event);
+export function jsonBodyOf(event: HttpEvent): Record<string, unknown> {
+  const bytes = requestBytes(event);
   if (bytes.length > MAX_BODY_BYTES) throw new ApiError(413, 'The body is over 256 KB');
   const text = decodeText(bytes, event.headers['content-type']);
   let body: Json;
@@ -30,7 +30,7 @@ export const queryOf = (event: HttpEvent): Record<string, string> =>
   Object.fromEntries([...new URLSearchParams(event.rawQueryString)].filter(([, value]) => value.trim() !== ''));
 
 /** Throws a 422 that names the first wrong field. `within` is the path to the value, if it is part of a larger one. */
-export function parse<Schema extends v.GenericSchema>(
+export function parseOrReject<Schema extends v.GenericSchema>(
   schema: Schema,
   value: unknown,
   within?: string,
@@ -39,7 +39,7 @@ export function parse<Schema extends v.GenericSchema>(
   if (result.success) return result.output;
   const [issue] = result.issues;
   const field = [within, v.getDotPath(issue)].filter(Boolean).join('.').slice(0, 200);
-  throw invalid(field || 'The request', issue.message);
+  throw invalidField(field || 'The request', issue.message);
 }
 
 /** For the schemas that have no message of their own. It never repeats the value, which may be a secret. */

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
 import { positionOf } from '../store/listing.ts';
 import { type Page, type PageRequest, pageOf } from '../store/pages.ts';
-import { instant, whole } from './fields.ts';
+import { instant, wholeNumber } from './fields.ts';
 
 /** Lambda cannot return more than 6 MB, and a page of callbacks can hold far more. */
 const MAX_PAGE_BYTES = 3 * 1024 * 1024;
 
 /** The parameters of every list. A cursor is only a position, so it can reach nothing that the path does not. */
 export const paging = {
-  limit: v.optional(whole(1, 100), 50),
+  limit: v.optional(wholeNumber(1, 100), 50),
   cursor: v.optional(
     v.pipe(
       v.string(),
@@ -40,7 +40,7 @@ export const pageRequest = ({ limit, cursor, since, until }: Paging): PageReques
   until,
 });
 
-export async function show<Row, Shown>(
+export async function renderPage<Row, Shown>(
   { rows, next }: Page<Row>,
   position: (row: Row) => string,
   view: (row: Row) => Shown | Promise<Shown>,
@@ -58,11 +58,11 @@ export async function show<Row, Shown>(
 }
 
 /** For accounts, keys, apps and the like, which are few enough to be read whole. */
-export function showAll<Row extends { id: number; createdAt: number }, Shown>(
+export function renderAll<Row extends { id: number; createdAt: number }, Shown>(
   rows: readonly Row[],
   query: Paging,
   view: (row: Row) => Shown | Promise<Shown>,
 ): Promise<List<Shown>> {
   const position = ({ createdAt, id }: Row): string => positionOf(createdAt, id);
-  return show(pageOf(rows, position, pageRequest(query)), position, view);
+  return renderPage(pageOf(rows, position, pageRequest(query)), position, view);
 }

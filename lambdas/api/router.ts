@@ -2,8 +2,8 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { logError } from '../platform/logger.ts';
 import type { HttpEvent, HttpReply } from '../platform/replies.ts';
 import { authorize } from './auth.ts';
-import { ApiError, invalid } from './errors.ts';
-import { bodyOf, parse, queryOf } from './input.ts';
+import { ApiError, invalidField } from './errors.ts';
+import { jsonBodyOf, parseOrReject, queryOf } from './input.ts';
 import { type Route, statusOf } from './route.ts';
 
 export const API_PREFIX = '/api/v1';
@@ -34,8 +34,8 @@ export function router(
     const reply = await route.handle({
       caller,
       params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, decode(value)])),
-      query: route.query && parse(route.query, queryOf(event)),
-      body: route.body && parse(route.body, withoutReadOnly(bodyOf(event), route)),
+      query: route.query && parseOrReject(route.query, queryOf(event)),
+      body: route.body && parseOrReject(route.body, withoutReadOnly(jsonBodyOf(event), route)),
       idempotencyKey: idempotencyKeyOf(event),
     });
     return jsonReply(statusOf(route), reply);
@@ -60,7 +60,7 @@ function decode(parameter: string): string {
 function idempotencyKeyOf({ headers }: HttpEvent): string | undefined {
   const key = headers['idempotency-key']?.trim() || undefined;
   if (key && key.length > MAX_PARAMETER_LENGTH)
-    throw invalid('Idempotency-Key', `must have at most ${MAX_PARAMETER_LENGTH} characters`);
+    throw invalidField('Idempotency-Key', `must have at most ${MAX_PARAMETER_LENGTH} characters`);
   return key;
 }
 

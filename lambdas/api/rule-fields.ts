@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { COMPARATORS, type Rule, type Rules, refuseRule } from '../domain/rules.ts';
-import { invalid } from './errors.ts';
+import { COMPARATORS, findRuleProblem, type Rule, type Rules } from '../domain/rules.ts';
+import { invalidField } from './errors.ts';
 import { text, textOrNumber } from './fields.ts';
 
 const MAX_CONDITIONS = 20;
@@ -48,8 +48,9 @@ export async function withRuleFields(current: Rules, given: Given): Promise<Rule
     conditions: given.conditions?.map((one) => over(NO_RULE, one)) ?? current.conditions,
   };
   for (const [index, rule] of [rules, ...rules.conditions].entries()) {
-    const refusal = await refuseRule(rule);
-    if (refusal) throw invalid(index === 0 ? refusal.part : `conditions.${index - 1}.${refusal.part}`, refusal.reason);
+    const refusal = await findRuleProblem(rule);
+    if (refusal)
+      throw invalidField(index === 0 ? refusal.part : `conditions.${index - 1}.${refusal.part}`, refusal.reason);
   }
   return rules;
 }

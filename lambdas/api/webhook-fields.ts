@@ -2,20 +2,20 @@ import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
 import { newSigningSecret } from '../domain/account.ts';
 import type { App } from '../domain/app.ts';
-import { asksFor, EVENT_TYPES } from '../domain/event.ts';
+import { EVENT_TYPES, subscribesTo } from '../domain/event.ts';
 import { HEALTHY } from '../domain/health.ts';
 import { LISTENER_LEASE, LISTENER_URL } from '../domain/listener.ts';
-import { delaysInForce, MAX_ATTEMPTS } from '../domain/retry.ts';
+import { effectiveDelays, MAX_ATTEMPTS } from '../domain/retry.ts';
 import { DAY, SECOND } from '../domain/time.ts';
-import { shownUrl } from '../domain/url.ts';
+import { redactUrl } from '../domain/url.ts';
 import type { Webhook, WebhookSecrets } from '../domain/webhook.ts';
 import type { Format } from '../formats/format.ts';
 import { formatOf } from '../formats/index.ts';
 import { seal, unseal } from '../platform/crypto.ts';
 import { getSigningKey } from '../store/accounts.ts';
 import { mergePatch } from './app-fields.ts';
-import { invalid } from './errors.ts';
-import { format, textOrNumber, url, whole } from './fields.ts';
+import { invalidField } from './errors.ts';
+import { format, textOrNumber, url, wholeNumber } from './fields.ts';
 import { NO_RULES, ruleFields, withRuleFields } from './rule-fields.ts';
 import { requireAlive, requireAllowed } from './urls.ts';
 
@@ -31,8 +31,8 @@ export const webhookFields = v.strictObject({
   webhook_secret: v.nullish(v.pipe(v.string(), v.nonEmpty(), v.maxLength(256))),
   events: eventsField,
   ...ruleFields,
-  retry_delays: v.nullish(v.pipe(v.array(whole(0, (7 * DAY) / SECOND)), v.maxLength(MAX_ATTEMPTS - 1))),
-  max_attempts: v.nullish(whole(1, MAX_ATTEMPTS)),
+  retry_delays: v.nullish(v.pipe(v.array(wholeNumber(0, (7 * DAY) / SECOND)), v.maxLength(MAX_ATTEMPTS - 1))),
+  max_attempts: v.nullish(wholeNumber(1, MAX_ATTEMPTS)),
   check_url: v.optional(v.boolean()),
   enabled: v.optional(v.boolean()),
   description: v.nullish(v.pipe(v.string(), v.maxLength(500))),
@@ -73,7 +73,7 @@ export function newWebhook(app: App, id: number, given: Given & { callback_url: 
 export async function withWebhookFields(webhook: Webhook, given: Given): Promise<Webhook> {
   const { retry_delays, max_attempts, ...others } = given;
   const { retryDelays, maxAttempts } = webhook;
-  const inForce = delaysInForce(retryDelays ?? formatOf(given.format ?? webhook.format).retryDelays, maxAttempts);
+  const inForce = effectiveDelays(retryDelays ?? formatOf(given.format ?? webhook.format).retryDelays, maxAttempts);
   // Replies show the schedule in force. Sending that back must not make the format's schedule the webhook's own.
   const isSentBack = isDeepStrictEqual([retry_delays, max_attempts], [inForce, inForce.length + 1]);
   return apply(webhook, await unseal(webhook.secrets, `webhook/${webhook.id}`), isSentBack ? others : given);
@@ -92,11 +92,11 @@ async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promi
   } = given;
   const format = formatOf(name);
   const rules = await withRuleFields(draft.rules, given);
-  if (!EVENT_TYPES.some((type) => asksFor(events, type) && format.carries(type))) {
-    throw invalid('events', `names nothing that the ${name} format can send`);
+  if (!EVENT_TYPES.some((type) => subscribesTo(events, type) && format.carries(type))) {
+    throw invalidField('events', `names nothing that the ${name} format can send`);
   }
   if (retryDelays?.length === 0 && (maxAttempts ?? 1) > 1)
-    throw invalid('retry_delays', 'needs a delay for max_attempts to repeat');
+    throw invalidField('retry_delays', 'needs a delay for max_attempts to repeat');
   const options = withOptions(format, secrets.options, given.options ?? {});
   const { signing, ...secret } = await withSecret(format, draft, secrets, given.webhook_secret);
 
@@ -109,7 +109,7 @@ async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promi
     ...draft,
     format: name,
     // A path that was secret stays so when only the format changes.
-    shownUrl: moved || format.secretUrl ? shownUrl(url, !listens && Boolean(format.secretUrl)) : draft.shownUrl,
+    shownUrl: moved || format.secretUrl ? redactUrl(url, !listens && Boolean(format.secretUrl)) : draft.shownUrl,
     signing,
     secrets: await seal({ url, ...secret, options }, `webhook/${draft.id}`),
     listeningUntil: listens ? Date.now() + LISTENER_LEASE : undefined,
@@ -140,7 +140,7 @@ async function withSecret(
   const inForce = draft.signing === 'account' ? await getSigningKey(draft.accountId) : secret;
   const problem = format.refuseSecret?.(given === undefined ? inForce : given);
   if (problem && given === undefined && inForce === null) return defaultSigning(format);
-  if (problem) throw invalid('webhook_secret', `cannot be used. ${problem}`);
+  if (problem) throw invalidField('webhook_secret', `cannot be used. ${problem}`);
   if (given === undefined || given === inForce) return { signing: draft.signing, secret, previous };
   return { signing: given === null ? 'none' : 'own', secret: given, previous: null };
 }
@@ -154,9 +154,12 @@ function withOptions(
   for (const [name, value] of Object.entries(patch)) {
     const field = `options.${name.slice(0, 64)}`;
     if (!Object.hasOwn(known, name))
-      throw invalid(field, `is not an option of this format, which has ${Object.keys(known).join(', ') || 'none'}`);
+      throw invalidField(
+        field,
+        `is not an option of this format, which has ${Object.keys(known).join(', ') || 'none'}`,
+      );
     if (known[name]?.sentAsHeader && /[^ -~]/.test(value ?? ''))
-      throw invalid(field, 'must be printable ASCII, since it is sent as a header');
+      throw invalidField(field, 'must be printable ASCII, since it is sent as a header');
   }
   const kept = Object.entries(current).filter(([name]) => Object.hasOwn(known, name));
   return mergePatch(Object.fromEntries(kept), patch) as Record<string, string>;

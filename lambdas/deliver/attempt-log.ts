@@ -1,18 +1,18 @@
 import type { Attempt } from '../domain/delivery.ts';
-import { isAnswer, type Outcome } from '../domain/http.ts';
+import { type HttpOutcome, isResponse } from '../domain/http.ts';
 import { iso } from '../domain/time.ts';
 import { credentialsOf, REDACTED } from '../domain/url.ts';
-import type { Prepared } from './destination.ts';
+import type { PreparedRequest } from './destination.ts';
 
 /** Read keys see attempts, so their log holds no secret. */
 
 /** Striking a very short secret would garble the text, and show where it occurs. */
-const SHORTEST_STRUCK = 4;
+const MIN_REDACTED_LENGTH = 4;
 
-const isSecret = (header: string, { secretHeaders }: Prepared): boolean =>
+const isSecret = (header: string, { secretHeaders }: PreparedRequest): boolean =>
   secretHeaders.some((secret) => secret.toLowerCase() === header.toLowerCase());
 
-export function logOf(prepared: Prepared, number: number, now: number): Attempt {
+export function newAttemptLog(prepared: PreparedRequest, number: number, now: number): Attempt {
   const { request, shownUrl } = prepared;
   const headers = Object.entries(request.headers).map(([name, value]) => [
     name.toLowerCase(),
@@ -32,13 +32,15 @@ export function logOf(prepared: Prepared, number: number, now: number): Attempt 
 }
 
 /** An outcome without the request's secrets, which a server that echoes would repeat. */
-export function struck(outcome: Outcome, prepared: Prepared): Outcome {
-  const secrets = secretsOf(prepared).filter((secret) => secret.length >= SHORTEST_STRUCK);
-  const strike = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
-  return isAnswer(outcome) ? { ...outcome, body: strike(outcome.body) } : { ...outcome, error: strike(outcome.error) };
+export function redactResponse(outcome: HttpOutcome, prepared: PreparedRequest): HttpOutcome {
+  const secrets = secretsOf(prepared).filter((secret) => secret.length >= MIN_REDACTED_LENGTH);
+  const redact = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
+  return isResponse(outcome)
+    ? { ...outcome, body: redact(outcome.body) }
+    : { ...outcome, error: redact(outcome.error) };
 }
 
-function secretsOf(prepared: Prepared): string[] {
+function secretsOf(prepared: PreparedRequest): string[] {
   const { request, shownUrl, secrets } = prepared;
   const url = new URL(request.url);
   const credentials = credentialsOf(url);

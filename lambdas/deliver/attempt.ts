@@ -1,42 +1,49 @@
-import { ATTEMPT_TIMEOUT, type Attempt, attemptCount, begin, type Delivery, settle } from '../domain/delivery.ts';
-import { outageWait, SLOW_AFTER } from '../domain/health.ts';
-import { isAnswer, type Outcome } from '../domain/http.ts';
-import { judge, type Verdict } from '../domain/retry.ts';
+import {
+  ATTEMPT_TIMEOUT_MS,
+  type Attempt,
+  attemptCount,
+  type Delivery,
+  finishAttempt,
+  startAttempt,
+} from '../domain/delivery.ts';
+import { circuitOpenDelay, SLOW_AFTER } from '../domain/health.ts';
+import { type HttpOutcome, isResponse } from '../domain/http.ts';
+import { decideRetry, type RetryDecision } from '../domain/retry.ts';
 import { SECOND } from '../domain/time.ts';
-import { send } from '../outbound/client.ts';
+import { sendRequest } from '../outbound/client.ts';
 import { backOff } from '../platform/async.ts';
-import { measure } from '../platform/metrics.ts';
-import { packed, type Stored } from '../store/collection.ts';
+import { recordMetric } from '../platform/metrics.ts';
+import { encodeItem, type Stored } from '../store/collection.ts';
 import { archiveAttempt, changeDelivery, replaceDelivery } from '../store/deliveries.ts';
-import { logOf, struck } from './attempt-log.ts';
+import { newAttemptLog, redactResponse } from './attempt-log.ts';
 import type { Destination } from './destination.ts';
-import type { Courier, Progress } from './jobs.ts';
+import type { DeliveryContext, StepResult } from './jobs.ts';
 
 /** An unrecorded success is sent again, so a worker tries to record a result until it has only this long to live. */
-const LAST_MOMENT = 5 * SECOND;
+const MIN_REMAINING_MS = 5 * SECOND;
 
 /** Takes the lease, sends, and records the result. */
-export async function attempt(
+export async function attemptDelivery(
   stored: Stored<Delivery>,
   destination: Destination,
   isProbe: boolean,
-  courier: Courier,
-): Promise<Progress> {
+  context: DeliveryContext,
+): Promise<StepResult> {
   const delivery = stored.value;
   const { webhook } = destination;
   await archiveAttempt(delivery);
   const startedAt = Date.now();
   const number = attemptCount(delivery) + 1;
   const prepared = destination.prepare(number, startedAt);
-  const started = logOf(prepared, number, startedAt);
-  const leased = packed(begin(delivery, started, startedAt));
+  const started = newAttemptLog(prepared, number, startedAt);
+  const leased = encodeItem(startAttempt(delivery, started, startedAt));
   if (!(await replaceDelivery(stored, leased))) return 'stale';
-  if (number === 1) measure('DeliveryLag', startedAt - Date.parse(delivery.event.timestamp));
+  if (number === 1) recordMetric('DeliveryLag', startedAt - Date.parse(delivery.event.timestamp));
 
   let marking: Promise<void> | undefined;
-  const watch = setTimeout(() => (marking = webhook && courier.report(webhook, { kind: 'slow' })), SLOW_AFTER);
+  const watch = setTimeout(() => (marking = webhook && context.reportHealth(webhook, { kind: 'slow' })), SLOW_AFTER);
   const sentAt = performance.now();
-  const response = struck(await courier.waitFor(send(prepared.request, ATTEMPT_TIMEOUT)), prepared);
+  const response = redactResponse(await context.whileIdle(sendRequest(prepared.request, ATTEMPT_TIMEOUT_MS)), prepared);
   const duration = Math.round(performance.now() - sentAt);
   clearTimeout(watch);
 
@@ -44,24 +51,24 @@ export async function attempt(
   const finished: Attempt = {
     ...started,
     duration_ms: duration,
-    status_code: isAnswer(response) ? response.status : null,
-    response_body: isAnswer(response) ? response.body : null,
-    error: isAnswer(outcome) ? null : outcome.error,
+    status_code: isResponse(response) ? response.status : null,
+    response_body: isResponse(response) ? response.body : null,
+    error: isResponse(outcome) ? null : outcome.error,
   };
-  const verdict = verdictOn(outcome, final, delivery, destination, isProbe);
-  measure(verdict.result === 'success' ? 'Delivered' : 'AttemptsFailed');
-  const settled = await recordResult(leased, finished, verdict, !isProbe && !delivery.replay, courier);
+  const decision = decideAfterAttempt(outcome, final, delivery, destination, isProbe);
+  recordMetric(decision.result === 'success' ? 'Delivered' : 'AttemptsFailed');
+  const settled = await recordResult(leased, finished, decision, !isProbe && !delivery.replay, context);
 
   await marking;
-  if (webhook && verdict.result === 'success') await courier.report(webhook, { kind: 'success' });
+  if (webhook && decision.result === 'success') await context.reportHealth(webhook, { kind: 'success' });
   else if (webhook) {
     const error = finished.error ?? `The endpoint answered ${finished.status_code}`;
-    const gone = verdict.result === 'abandon' && Boolean(verdict.disable);
-    await courier.report(webhook, {
+    const gone = decision.result === 'abandon' && Boolean(decision.disable);
+    await context.reportHealth(webhook, {
       kind: 'failure',
       startedAt,
       first: number === 1,
-      answered: isAnswer(response),
+      answered: isResponse(response),
       error,
       gone,
     });
@@ -70,38 +77,38 @@ export async function attempt(
 }
 
 /** A probe and a replay stand outside the policy, and each has a policy of a single step. */
-export function verdictOn(
-  outcome: Outcome,
+export function decideAfterAttempt(
+  outcome: HttpOutcome,
   final: boolean,
   { replay, spent }: Delivery,
   { policy, webhook }: Destination,
   isProbe: boolean,
-): Verdict {
+): RetryDecision {
   const now = Date.now();
-  const judgeOnce = (waits: number[]): Verdict =>
-    judge({ ...policy, retryDelays: waits.map((wait) => wait / SECOND) }, outcome, 0, now);
-  if (final && !isAnswer(outcome)) return { result: 'abandon', reason: `Not sent again: ${outcome.error}` };
-  if (isProbe && webhook) return judgeOnce([outageWait(webhook.health, now)]);
-  if (replay) return judgeOnce(replay.resumeAt === null ? [] : [Math.max(0, replay.resumeAt - now)]);
-  return judge(policy, outcome, spent, now);
+  const decideOnce = (waits: number[]): RetryDecision =>
+    decideRetry({ ...policy, retryDelays: waits.map((wait) => wait / SECOND) }, outcome, 0, now);
+  if (final && !isResponse(outcome)) return { result: 'abandon', reason: `Not sent again: ${outcome.error}` };
+  if (isProbe && webhook) return decideOnce([circuitOpenDelay(webhook.health, now)]);
+  if (replay) return decideOnce(replay.resumeAt === null ? [] : [Math.max(0, replay.resumeAt - now)]);
+  return decideRetry(policy, outcome, spent, now);
 }
 
 async function recordResult(
   leased: Stored<Delivery>,
   finished: Attempt,
-  verdict: Verdict,
+  decision: RetryDecision,
   counts: boolean,
-  { remainingTime }: Courier,
+  { remainingTime }: DeliveryContext,
 ): Promise<Delivery | undefined> {
   const isOurs = (current: Delivery): boolean =>
     current.leaseUntil === leased.value.leaseUntil && attemptCount(current) === finished.number;
   const apply = (current: Delivery): Delivery =>
-    isOurs(current) ? settle(current, finished, verdict, counts, Date.now()) : current;
+    isOurs(current) ? finishAttempt(current, finished, decision, counts, Date.now()) : current;
   for (let tries = 1; ; tries++) {
     try {
       return await changeDelivery(leased.value.id, apply, leased);
     } catch (error) {
-      if (remainingTime() < LAST_MOMENT) throw error;
+      if (remainingTime() < MIN_REMAINING_MS) throw error;
       await backOff(tries + 4);
     }
   }

@@ -1,6 +1,6 @@
 import type { Delivery, PaymentTarget } from '../domain/delivery.ts';
-import type { OutboundRequest, Outcome } from '../domain/http.ts';
-import { delaysInForce, type RetryPolicy } from '../domain/retry.ts';
+import type { HttpOutcome, OutboundRequest } from '../domain/http.ts';
+import { effectiveDelays, type RetryPolicy } from '../domain/retry.ts';
 import type { Webhook } from '../domain/webhook.ts';
 import type { Format } from '../formats/format.ts';
 import { formatOf } from '../formats/index.ts';
@@ -10,7 +10,7 @@ import { getSigningKey } from '../store/accounts.ts';
 import { webhooks } from '../store/apps.ts';
 import { smsDestination } from './sms.ts';
 
-export interface Prepared {
+export interface PreparedRequest {
   request: OutboundRequest & { body: string };
   /** What the attempt log shows in place of the URL. */
   shownUrl: string;
@@ -28,15 +28,15 @@ export interface Destination {
   policy: RetryPolicy;
   /** Whether a request that may have arrived can be sent again. */
   repeatable: boolean;
-  prepare(attemptNumber: number, now: number): Prepared;
+  prepare(attemptNumber: number, now: number): PreparedRequest;
   /** For a destination whose answers say more than their status. With `final`, a failure is not retried. */
-  interpret?(outcome: Outcome): Promise<{ outcome: Outcome; final: boolean }>;
+  interpret?(outcome: HttpOutcome): Promise<{ outcome: HttpOutcome; final: boolean }>;
 }
 
-export type Locate = (delivery: Delivery) => Promise<Destination | { gone: string }>;
+export type ResolveDestination = (delivery: Delivery) => Promise<Destination | { gone: string }>;
 
 /** Reads each webhook and signing key once, for a batch of deliveries. */
-export function locator(): Locate {
+export function destinationResolver(): ResolveDestination {
   const signingKey = memoize(getSigningKey);
   const webhookAt = memoize(async (address: `${number}/${number}`) => {
     const [appId = 0, id = 0] = address.split('/').map(Number);
@@ -44,7 +44,7 @@ export function locator(): Locate {
     return webhook && { webhook, ...(await unseal(webhook.secrets, `webhook/${id}`)) };
   });
 
-  async function toWebhook(delivery: Delivery, id: number): ReturnType<Locate> {
+  async function toWebhook(delivery: Delivery, id: number): ReturnType<ResolveDestination> {
     const found = await webhookAt(`${delivery.appId}/${id}`);
     if (!found) return { gone: 'The webhook was deleted' };
     const { webhook, url, secret, previous, options } = found;
@@ -52,13 +52,13 @@ export function locator(): Locate {
     if (!format.carries(delivery.event.type)) return { gone: `The ${webhook.format} format has no such event` };
     const current = webhook.signing === 'account' ? await signingKey(webhook.accountId) : secret;
     const overlapping = format.overlapsSecrets && previous && Date.now() < previous.until ? [previous.secret] : [];
-    const retryDelays = delaysInForce(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
+    const retryDelays = effectiveDelays(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
     const secrets = current === null ? [] : [current, ...overlapping];
     const route = { url, shownUrl: webhook.shownUrl, secrets, options, retryDelays };
     return { endpoint: `webhook/${id}`, webhook, ...overHttp(delivery, format, route) };
   }
 
-  async function toPaymentUrl(delivery: Delivery, target: PaymentTarget): ReturnType<Locate> {
+  async function toPaymentUrl(delivery: Delivery, target: PaymentTarget): ReturnType<ResolveDestination> {
     const format = formatOf(target.format);
     const url = await unseal(target.url, `payment/${target.id}`);
     const secrets = [await signingKey(delivery.accountId)];

@@ -1,22 +1,22 @@
 import type { App } from '../domain/app.ts';
 import type { Delivery } from '../domain/delivery.ts';
-import { isAnswer } from '../domain/http.ts';
-import { mergeMessageQuietly } from '../domain/message-history.ts';
+import { isResponse } from '../domain/http.ts';
+import { mergeMessageWithoutEvents } from '../domain/message-history.ts';
 import type { MessageReport } from '../domain/report.ts';
-import { fieldOf } from '../domain/rules.ts';
+import { eventField } from '../domain/rules.ts';
 import { fillTemplate } from '../domain/template.ts';
 import { logWarning } from '../platform/logger.ts';
 import { driverOf, settingsOf } from '../providers/of-app.ts';
 import { autoResponses, getApp } from '../store/apps.ts';
 import { nextRecordId } from '../store/counters.ts';
 import { changeMessage } from '../store/messages.ts';
-import type { Locate } from './destination.ts';
+import type { ResolveDestination } from './destination.ts';
 
 /** A receipt that comes hours late confuses more than it helps. */
 const RETRY_DELAYS = [5, 60, 300, 1800];
 
 /** An auto-response's carrier. A text cannot be recognised as a repeat, so one that may have gone is not sent again. */
-export async function smsDestination({ appId, event }: Delivery, id: number): ReturnType<Locate> {
+export async function smsDestination({ appId, event }: Delivery, id: number): ReturnType<ResolveDestination> {
   const response = await autoResponses.get({ appId, id });
   if (!response) return { gone: 'The auto-response was deleted' };
   const app = await getApp(response.smsAppId);
@@ -26,7 +26,7 @@ export async function smsDestination({ appId, event }: Delivery, id: number): Re
   const missing = carrier.missing(settings);
   if (missing.length > 0) return { gone: `The SMS app cannot send without the settings ${missing.join(', ')}` };
 
-  const sms = { to: `+${fieldOf(event, 'phone')}`, text: fillTemplate(response.template, event) };
+  const sms = { to: `+${eventField(event, 'phone')}`, text: fillTemplate(response.template, event) };
   const request = carrier.request(sms, settings);
   const credentials = driverOf(app).credentials.flatMap((name) => settings[name]?.toString() ?? []);
   return {
@@ -40,7 +40,7 @@ export async function smsDestination({ appId, event }: Delivery, id: number): Re
       secrets: credentials,
     }),
     async interpret(outcome) {
-      if (!isAnswer(outcome)) return { outcome, final: outcome.mayHaveArrived };
+      if (!isResponse(outcome)) return { outcome, final: outcome.mayHaveArrived };
       const result = carrier.result(outcome, sms, settings);
       if (!result.sent) return { outcome: { error: result.reason, mayHaveArrived: true }, final: !result.retry };
       if (result.report) await logMessage(app, result.report);
@@ -55,7 +55,7 @@ async function logMessage(app: App, report: MessageReport): Promise<void> {
     const step = { appId: app.id, by: 'sent', now, recheckSince: now, recordId: await nextRecordId(), reportedAt: now };
     // Only the carrier's delivery report moves the status, and raises the event for it.
     await changeMessage(app.id, report.messageId, (known) =>
-      mergeMessageQuietly(known, { ...report, status: 'pending' }, step),
+      mergeMessageWithoutEvents(known, { ...report, status: 'pending' }, step),
     );
   } catch (error) {
     logWarning('A text was sent, but not added to the message log', error, { app: app.id });

@@ -35,17 +35,17 @@ export interface Callback {
   expiresAt: number;
 }
 
-export const bodyOf = (callback: Callback): Buffer => Buffer.from(callback.bytes, 'latin1');
+export const callbackBytes = (callback: Callback): Buffer => Buffer.from(callback.bytes, 'latin1');
 
-export const stepName = (callback: Callback): string => `${callback.id}/${callback.run}`;
+export const stepIdOf = (callback: Callback): string => `${callback.id}/${callback.run}`;
 
 /** Puts a callback back for another reading, with its origin to be checked against today's settings. */
-export function reopen(callback: Callback, now: number): Callback {
+export function reopenCallback(callback: Callback, now: number): Callback {
   // One that is still open keeps its step, under which it may owe events.
   if (callback.status === 'received') return { ...callback, dueAt: now };
   return { ...callback, status: 'received', reason: null, run: callback.run + 1, originChecked: false, dueAt: now };
 }
 
 /** When to ask again a provider that did not confirm a callback. The cap leaves a timer a minute to be late in. */
-export const nextConfirmation = (callback: Callback, now: number): number =>
+export const nextConfirmationTime = (callback: Callback, now: number): number =>
   now + clamp(now - callback.receivedAt, 3 * SECOND, 200 * SECOND);

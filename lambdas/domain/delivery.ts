@@ -1,6 +1,6 @@
 import { type Event, isMessageEvent, isTransactionEvent } from './event.ts';
 import { eventPosition } from './ids.ts';
-import type { Verdict } from './retry.ts';
+import type { RetryDecision } from './retry.ts';
 import type { Sealed } from './sealed.ts';
 import { SECOND } from './time.ts';
 import type { Json } from './transaction.ts';
@@ -8,9 +8,9 @@ import type { Json } from './transaction.ts';
 export const DELIVERY_STATUSES = ['pending', 'retrying', 'success', 'failed', 'abandoned'] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 
-export const ATTEMPT_TIMEOUT = 30 * SECOND;
+export const ATTEMPT_TIMEOUT_MS = 30 * SECOND;
 /** The attempt, and time to record its result. */
-export const LEASE = ATTEMPT_TIMEOUT + 20 * SECOND;
+export const LEASE_MS = ATTEMPT_TIMEOUT_MS + 20 * SECOND;
 /** A delivery that keeps killing its worker must end too. */
 const MAX_INTERRUPTIONS = 5;
 
@@ -23,7 +23,7 @@ export interface PaymentTarget {
   shownUrl: string;
 }
 
-export type Target = { kind: 'webhook'; id: number } | { kind: 'sms'; id: number } | PaymentTarget;
+export type DeliveryTarget = { kind: 'webhook'; id: number } | { kind: 'sms'; id: number } | PaymentTarget;
 
 /** As the API shows it. It is logged before it is sent, and has neither status nor error until it has a result. */
 export interface Attempt {
@@ -43,7 +43,7 @@ export interface Delivery {
   id: string;
   appId: number;
   accountId: number;
-  target: Target;
+  target: DeliveryTarget;
   event: Event;
   /** The provider's JSON, for a format that quotes it. */
   callback?: Json;
@@ -73,13 +73,16 @@ export interface Delivery {
   updatedAt: number;
 }
 
-type Addressed = Pick<Delivery, 'appId' | 'accountId' | 'target' | 'event' | 'callback' | 'test' | 'unjournaled'>;
+type NewDeliveryFields = Pick<
+  Delivery,
+  'appId' | 'accountId' | 'target' | 'event' | 'callback' | 'test' | 'unjournaled'
+>;
 
-export function newDelivery(addressed: Addressed, now: number): Delivery {
-  const { appId, event, target } = addressed;
+export function newDelivery(fields: NewDeliveryFields, now: number): Delivery {
+  const { appId, event, target } = fields;
   return {
     id: `dlv_${appId}_${eventPosition(event)}${target.kind[0]}${target.kind === 'payment' ? '' : target.id}`,
-    ...addressed,
+    ...fields,
     status: 'pending',
     reason: null,
     dueAt: now,
@@ -105,7 +108,7 @@ export function subjectOf(event: Event): string | null {
   return isTransactionEvent(event) ? event.data.transaction_id : null;
 }
 
-export function begin(delivery: Delivery, attempt: Attempt, now: number): Delivery {
+export function startAttempt(delivery: Delivery, attempt: Attempt, now: number): Delivery {
   const status = attempt.number === 1 ? 'pending' : 'retrying';
   return {
     ...delivery,
@@ -113,7 +116,7 @@ export function begin(delivery: Delivery, attempt: Attempt, now: number): Delive
     reason: null,
     waitingSince: null,
     lastAttempt: attempt,
-    leaseUntil: now + LEASE,
+    leaseUntil: now + LEASE_MS,
     updatedAt: now,
   };
 }
@@ -124,7 +127,7 @@ export const INTERRUPTED = 'The worker stopped before it recorded a result. The 
  * Closes an attempt whose lease ran out. It counts against the policy, but the delivery is due again even if
  * it was the last one, since the request may never have left.
  */
-export function interrupt(delivery: Delivery, repeatable: boolean, now: number): Delivery {
+export function closeInterruptedAttempt(delivery: Delivery, repeatable: boolean, now: number): Delivery {
   const closed: Delivery = {
     ...delivery,
     lastAttempt: delivery.lastAttempt && { ...delivery.lastAttempt, error: INTERRUPTED },
@@ -135,12 +138,18 @@ export function interrupt(delivery: Delivery, repeatable: boolean, now: number):
     updatedAt: now,
   };
   if (repeatable && closed.interruptions < MAX_INTERRUPTIONS) return closed;
-  return abandon(closed, 'An attempt was interrupted, and is not repeated', now);
+  return abandonDelivery(closed, 'An attempt was interrupted, and is not repeated', now);
 }
 
-export function settle(delivery: Delivery, attempt: Attempt, verdict: Verdict, counts: boolean, now: number): Delivery {
+export function finishAttempt(
+  delivery: Delivery,
+  attempt: Attempt,
+  decision: RetryDecision,
+  counts: boolean,
+  now: number,
+): Delivery {
   const { replayNext, ...rest } = delivery;
-  const succeeded = verdict.result === 'success';
+  const succeeded = decision.result === 'success';
   const settled: Delivery = {
     ...rest,
     lastAttempt: attempt,
@@ -153,14 +162,14 @@ export function settle(delivery: Delivery, attempt: Attempt, verdict: Verdict, c
       milliseconds: delivery.tally.milliseconds + (attempt.duration_ms ?? 0),
     },
     updatedAt: now,
-    ...(verdict.result === 'success' && { status: 'success', dueAt: null }),
-    ...(verdict.result === 'retry' && { status: 'failed', dueAt: verdict.at }),
-    ...(verdict.result === 'abandon' && { status: 'abandoned', dueAt: null, reason: verdict.reason }),
+    ...(decision.result === 'success' && { status: 'success', dueAt: null }),
+    ...(decision.result === 'retry' && { status: 'failed', dueAt: decision.at }),
+    ...(decision.result === 'abandon' && { status: 'abandoned', dueAt: null, reason: decision.reason }),
   };
-  return replayNext ? replay(settled, now) : settled;
+  return replayNext ? replayDelivery(settled, now) : settled;
 }
 
-export const abandon = (delivery: Delivery, reason: string, now: number): Delivery => ({
+export const abandonDelivery = (delivery: Delivery, reason: string, now: number): Delivery => ({
   ...delivery,
   status: 'abandoned',
   reason,
@@ -170,7 +179,7 @@ export const abandon = (delivery: Delivery, reason: string, now: number): Delive
 });
 
 /** Makes a delivery wait without using an attempt. */
-export const postpone = (delivery: Delivery, until: number, reason: string, now: number): Delivery => ({
+export const postponeDelivery = (delivery: Delivery, until: number, reason: string, now: number): Delivery => ({
   ...delivery,
   reason,
   dueAt: until,
@@ -178,7 +187,7 @@ export const postpone = (delivery: Delivery, until: number, reason: string, now:
   updatedAt: now,
 });
 
-export function replay(delivery: Delivery, now: number): Delivery {
+export function replayDelivery(delivery: Delivery, now: number): Delivery {
   if (delivery.leaseUntil !== null) return { ...delivery, replayNext: true };
   const asked = delivery.replay ?? { resumeAt: delivery.dueAt };
   return {

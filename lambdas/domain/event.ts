@@ -65,12 +65,12 @@ export const isOperationalEvent = (event: Event): event is OperationalEvent => e
 export const isTransactionEvent = (event: Event): event is TransactionEvent =>
   !isMessageEvent(event) && !isOperationalEvent(event);
 
-const ONLY_BY_NAME: readonly EventType[] = ['payment.updated', ...OPERATIONAL_EVENTS];
+const OPT_IN_EVENTS: readonly EventType[] = ['payment.updated', ...OPERATIONAL_EVENTS];
 
 /** Whether a webhook's `events` list asks for a type. Null asks for the usual ones. */
-export function asksFor(patterns: readonly string[] | null, type: EventType): boolean {
+export function subscribesTo(patterns: readonly string[] | null, type: EventType): boolean {
   if (patterns?.includes(type)) return true;
   const family = `${type.split('.')[0]}.*`;
   if (family === 'webhook.*') return patterns?.includes(family) ?? false;
-  return !ONLY_BY_NAME.includes(type) && (!patterns || patterns.includes('*') || patterns.includes(family));
+  return !OPT_IN_EVENTS.includes(type) && (!patterns || patterns.includes('*') || patterns.includes(family));
 }

@@ -4,7 +4,7 @@ import { eventId } from './ids.ts';
 import { type Expectation, isUnpaid, type Ledger, type Link } from './ledger.ts';
 import type { PaymentIds } from './report.ts';
 import { iso } from './time.ts';
-import { type Transaction, transaction } from './transaction.ts';
+import { buildTransaction, type Transaction } from './transaction.ts';
 
 export const EXPECTED_STATUSES = ['pending', 'completed', 'failed', 'cancelled', 'expired'] as const;
 
@@ -45,7 +45,7 @@ const FAILURES = {
 /** Moves an expected payment to a status that it announces itself, since no callback will. */
 export function announce(payment: ExpectedPayment, status: keyof typeof FAILURES, now: number): ExpectedPayment {
   const type = `payment.${status}` as const;
-  const data = transaction({
+  const data = buildTransaction({
     id: payment.recordId,
     app_id: payment.appId,
     transaction_id: payment.checkoutRequestId ?? payment.id,

@@ -6,7 +6,7 @@ export interface OutboundRequest {
   body?: string | Buffer;
 }
 
-export interface Answer {
+export interface HttpResponse {
   status: number;
   /** With lower-case names. */
   headers: Record<string, string | undefined>;
@@ -14,19 +14,19 @@ export interface Answer {
   body: string;
 }
 
-export interface NoAnswer {
+export interface HttpFailure {
   error: string;
   /** False when no connection was made, so that the other side cannot have acted on the request. */
   mayHaveArrived: boolean;
 }
 
-export type Outcome = Answer | NoAnswer;
+export type HttpOutcome = HttpResponse | HttpFailure;
 
 /** Never throws: whatever goes wrong is an outcome. */
-export type Send = (request: OutboundRequest, timeoutMs: number) => Promise<Outcome>;
+export type HttpClient = (request: OutboundRequest, timeoutMs: number) => Promise<HttpOutcome>;
 
-export const isAnswer = (outcome: Outcome): outcome is Answer => 'status' in outcome;
-export const isSuccess = (outcome: Outcome): outcome is Answer =>
-  isAnswer(outcome) && outcome.status >= 200 && outcome.status < 300;
+export const isResponse = (outcome: HttpOutcome): outcome is HttpResponse => 'status' in outcome;
+export const isSuccess = (outcome: HttpOutcome): outcome is HttpResponse =>
+  isResponse(outcome) && outcome.status >= 200 && outcome.status < 300;
 
 export const USER_AGENT = 'Tarishi/1.0';

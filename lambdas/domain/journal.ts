@@ -12,12 +12,12 @@ export interface Journal {
 }
 
 /** Something that is true of a record now. Each topic is raised once. */
-export interface Standing extends Pick<Event, 'type' | 'data'> {
+export interface EventCandidate extends Pick<Event, 'type' | 'data'> {
   topic: string;
 }
 
 /** The step that changes a record. */
-export interface Step {
+export interface ProcessingStep {
   appId: number;
   /** The same when the step is repeated, and different for every other. */
   by: string;
@@ -30,17 +30,23 @@ export const EMPTY_JOURNAL: Journal = { raised: [], changes: [] };
 
 export const hasRaised = (journal: Journal, topic: string): boolean => journal.raised.some((r) => r.topic === topic);
 
-export const owedBy = (journal: Journal, by: string): Event[] =>
+export const outboxOf = (journal: Journal, by: string): Event[] =>
   journal.changes.filter((change) => change.by === by).flatMap((change) => change.events);
 
 /**
  * Notes a step, which owes every topic that is new. With `recheck` it owes the earlier ones again, under their
  * old ids and with today's data, for the webhooks whose rules match only now.
  */
-export function note(journal: Journal, step: Step, subject: string, standing: Standing[], recheck: boolean): Journal {
+export function appendToJournal(
+  journal: Journal,
+  step: ProcessingStep,
+  subject: string,
+  candidates: EventCandidate[],
+  recheck: boolean,
+): Journal {
   const raised = [...journal.raised];
   const events: Event[] = [];
-  for (const { topic, type, data } of standing) {
+  for (const { topic, type, data } of candidates) {
     let first = raised.find((entry) => entry.topic === topic);
     if (first && !(recheck && Date.parse(first.timestamp) >= step.recheckSince)) continue;
     if (!first) {
@@ -54,12 +60,12 @@ export function note(journal: Journal, step: Step, subject: string, standing: St
 
 export function joinJournals(first: Journal, second: Journal): Journal {
   return {
-    raised: union(first.raised, second.raised, (entry) => entry.id),
-    changes: union(first.changes, second.changes, (change) => JSON.stringify(change)),
+    raised: unionBy(first.raised, second.raised, (entry) => entry.id),
+    changes: unionBy(first.changes, second.changes, (change) => JSON.stringify(change)),
   };
 }
 
-export function union<Item>(first: Item[], second: Item[], identify: (item: Item) => string): Item[] {
+export function unionBy<Item>(first: Item[], second: Item[], identify: (item: Item) => string): Item[] {
   const known = new Set(first.map(identify));
   return [...first, ...second.filter((item) => !known.has(identify(item)))];
 }

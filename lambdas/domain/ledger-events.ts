@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TransactionEventType } from './event.ts';
-import { hasRaised, note, type Standing, type Step } from './journal.ts';
-import { disputeTopic, join, type Ledger, listIds, type NotedRefund } from './ledger.ts';
-import { isWhole, recordOf, refundRecordOf, statusOfRefund } from './ledger-records.ts';
+import { appendToJournal, type EventCandidate, hasRaised, type ProcessingStep } from './journal.ts';
+import { disputeTopic, joinLedgers, type Ledger, type LedgerRefund, listIds } from './ledger.ts';
+import { isFullRefund, recordOf, refundRecordOf, statusOfRefund } from './ledger-records.ts';
 import { iso } from './time.ts';
 import type { Transaction } from './transaction.ts';
 
@@ -23,9 +23,9 @@ const REFUND_EVENTS = {
  * Adds news to what is known of a payment, and notes the events that follow. `known` may be several ledgers that
  * turned out to be one payment; the first gives the record its id. A repeat returns that first ledger itself.
  */
-export function merge(known: Ledger[], news: Ledger, step: Step): Ledger {
+export function mergeIntoLedger(known: Ledger[], incoming: Ledger, step: ProcessingStep): Ledger {
   const [first] = known;
-  const joined = [...known, news].reduce(join);
+  const joined = [...known, incoming].reduce(joinLedgers);
   if (first && isDeepStrictEqual(joined, first)) return first;
 
   const before = first && recordOf(first);
@@ -34,14 +34,22 @@ export function merge(known: Ledger[], news: Ledger, step: Step): Ledger {
   const record = recordOf(ledger);
   const wasReversed = known.some((one) => recordOf(one).status === 'STATUS_REVERSED');
   const ofStatus = statusEvent(ledger, record, wasReversed);
-  const standing = [...(ofStatus ? [ofStatus] : []), ...refundEvents(ledger, record), ...disputeEvents(ledger, record)];
+  const candidates = [
+    ...(ofStatus ? [ofStatus] : []),
+    ...refundEvents(ledger, record),
+    ...disputeEvents(ledger, record),
+  ];
 
   if (changed && ofStatus && (wasReversed || hasRaised(ledger.journal, ofStatus.topic))) {
-    standing.push({ topic: `payment.updated/${ledger.journal.changes.length}`, type: 'payment.updated', data: record });
+    candidates.push({
+      topic: `payment.updated/${ledger.journal.changes.length}`,
+      type: 'payment.updated',
+      data: record,
+    });
   }
   const hasLateDetails = before !== undefined && !isDeepStrictEqual(detailsOf(before), detailsOf(record));
   const { kind, value } = listIds(ledger.ids)[0];
-  return { ...ledger, journal: note(ledger.journal, step, `${kind}/${value}`, standing, hasLateDetails) };
+  return { ...ledger, journal: appendToJournal(ledger.journal, step, `${kind}/${value}`, candidates, hasLateDetails) };
 }
 
 const detailsOf = ({ status: _status, updated_at: _updated, ...details }: Transaction): object => details;
@@ -51,7 +59,7 @@ const hasWonBack = (before: Ledger, after: Ledger): boolean =>
   after.cancelledChargebacks.length > before.cancelledChargebacks.length &&
   before.refunds.some(({ kind }) => kind === 'chargeback');
 
-function statusEvent(ledger: Ledger, record: Transaction, wasReversed: boolean): Standing | undefined {
+function statusEvent(ledger: Ledger, record: Transaction, wasReversed: boolean): EventCandidate | undefined {
   const type = statusEventType(record, ledger.facts.stage?.[1]);
   if (!type || record.status !== 'STATUS_REVERSED') return type && { topic: type, type, data: record };
   // A payment that was restored can be reversed again.
@@ -77,10 +85,10 @@ export function statusEventType(record: Transaction, stage?: unknown): Transacti
   return `payment.${STATUS_WORDS[status]}`;
 }
 
-function refundEvents(ledger: Ledger, record: Transaction): Standing[] {
+function refundEvents(ledger: Ledger, record: Transaction): EventCandidate[] {
   if ((record.transaction_type ?? 'PAYMENT_IN') !== 'PAYMENT_IN') return [];
   // A chargeback of all of a payment shows in its status. Nothing else would tell of a partial one.
-  const isPartial = (refund: NotedRefund): boolean => record.amount !== null && !isWhole(refund, record);
+  const isPartial = (refund: LedgerRefund): boolean => record.amount !== null && !isFullRefund(refund, record);
   return ledger.refunds
     .filter(
       (refund) => refund.kind === 'refund' || (isPartial(refund) && statusOfRefund(ledger, refund) === refund.status),
@@ -91,7 +99,7 @@ function refundEvents(ledger: Ledger, record: Transaction): Standing[] {
     });
 }
 
-function disputeEvents(ledger: Ledger, record: Transaction): Standing[] {
+function disputeEvents(ledger: Ledger, record: Transaction): EventCandidate[] {
   return ledger.disputes.map((dispute) => {
     const about = { dispute_id: dispute.id, ...(dispute.reason && { dispute_reason: dispute.reason }) };
     const data = { ...record, provider_details: { ...record.provider_details, ...about } };

@@ -1,14 +1,14 @@
-import { type Expectation, isUnpaid, type Ledger, listIds, type NotedRefund, PROVIDER_DETAIL } from './ledger.ts';
+import { type Expectation, isUnpaid, type Ledger, type LedgerRefund, listIds, PROVIDER_DETAIL } from './ledger.ts';
 import { thousandths } from './money.ts';
-import { type Details, NO_DETAILS, type Status, type Transaction, transaction } from './transaction.ts';
+import { buildTransaction, type Details, NO_DETAILS, type Status, type Transaction } from './transaction.ts';
 
 /** The record of a payment, as its ledger has it now. */
 export function recordOf(ledger: Ledger): Transaction {
   const reported = reportedDetails(ledger);
   const link = ledger.expected?.claimed || isUnpaid(ledger) ? ledger.expected : null;
   const details = link && fits(link, reported) ? fill(reported, link) : reported;
-  const status = ledger.status && hasAllGoneBack(ledger, details.amount) ? 'STATUS_REVERSED' : ledger.status;
-  return transaction({
+  const status = ledger.status && isFullyRefunded(ledger, details.amount) ? 'STATUS_REVERSED' : ledger.status;
+  return buildTransaction({
     id: ledger.recordId,
     app_id: ledger.appId,
     transaction_id: listIds(ledger.ids)[0].value,
@@ -57,8 +57,8 @@ function fill(details: Details, expected: Expectation): Details {
 }
 
 /** A cancellation does not say which chargeback it undoes, so each undoes the earliest that is left. */
-export function statusOfRefund(ledger: Ledger, refund: NotedRefund): Status {
-  const order = (chargeback: NotedRefund): string => `${chargeback.time ?? ''} ${chargeback.id}`;
+export function statusOfRefund(ledger: Ledger, refund: LedgerRefund): Status {
+  const order = (chargeback: LedgerRefund): string => `${chargeback.time ?? ''} ${chargeback.id}`;
   const cancelled = ledger.refunds
     .filter(({ kind }) => kind === 'chargeback')
     .sort((a, b) => (order(a) < order(b) ? -1 : 1))
@@ -66,7 +66,7 @@ export function statusOfRefund(ledger: Ledger, refund: NotedRefund): Status {
   return cancelled.includes(refund) ? 'STATUS_REVERSED' : refund.status;
 }
 
-function hasAllGoneBack(ledger: Ledger, amount: string | null): boolean {
+function isFullyRefunded(ledger: Ledger, amount: string | null): boolean {
   let returned = 0n;
   for (const refund of ledger.refunds) {
     if (statusOfRefund(ledger, refund) !== 'STATUS_COMPLETED') continue;
@@ -77,14 +77,14 @@ function hasAllGoneBack(ledger: Ledger, amount: string | null): boolean {
 }
 
 /** A refund of all of a payment shows in the payment's status, and has no record of its own in the log. */
-export const isWhole = (refund: NotedRefund, payment: Transaction): boolean =>
+export const isFullRefund = (refund: LedgerRefund, payment: Transaction): boolean =>
   refund.amount === null || (payment.amount !== null && thousandths(refund.amount) >= thousandths(payment.amount));
 
 /** A refund as a record: the payment's parties, the other way round. */
-export function refundRecordOf(ledger: Ledger, refund: NotedRefund): Transaction {
+export function refundRecordOf(ledger: Ledger, refund: LedgerRefund): Transaction {
   const payment = recordOf(ledger);
   const status = statusOfRefund(ledger, refund);
-  return transaction({
+  return buildTransaction({
     id: refund.recordId,
     app_id: ledger.appId,
     transaction_id: refund.id,

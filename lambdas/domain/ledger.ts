@@ -1,4 +1,4 @@
-import { EMPTY_JOURNAL, type Journal, joinJournals, union } from './journal.ts';
+import { EMPTY_JOURNAL, type Journal, joinJournals, unionBy } from './journal.ts';
 import type { Dispute, PaymentIds, PaymentReport, Refund } from './report.ts';
 import { iso } from './time.ts';
 import { type Json, type JsonObject, STATUSES, type Status } from './transaction.ts';
@@ -15,7 +15,7 @@ export interface Ledger {
   status: Status | null;
   /** Each field's value, with the rank of the report that gave it. */
   facts: Record<string, [rank: number, value: Json]>;
-  refunds: NotedRefund[];
+  refunds: LedgerRefund[];
   cancelledChargebacks: string[];
   disputes: Dispute[];
   expected: Link | null;
@@ -24,7 +24,7 @@ export interface Ledger {
   updatedAt: string;
 }
 
-export interface NotedRefund extends Refund {
+export interface LedgerRefund extends Refund {
   recordId: number;
   createdAt: string;
   updatedAt: string;
@@ -96,24 +96,24 @@ export function ledgerOf(
 }
 
 /** The first ledger keeps its record id and times, and wins where two reports of equal rank disagree. */
-export function join(first: Ledger, second: Ledger): Ledger {
+export function joinLedgers(first: Ledger, second: Ledger): Ledger {
   const facts = { ...first.facts };
   for (const [field, fact] of Object.entries(second.facts)) {
     if (fact[0] > (facts[field]?.[0] ?? -1)) facts[field] = fact;
   }
   const advanced = first.refunds.map((known) => {
-    const news = second.refunds.find((refund) => refund.id === known.id);
-    const moved = news && rankOf(news.status) > rankOf(known.status);
-    return moved ? { ...news, recordId: known.recordId, createdAt: known.createdAt } : known;
+    const incoming = second.refunds.find((refund) => refund.id === known.id);
+    const moved = incoming && rankOf(incoming.status) > rankOf(known.status);
+    return moved ? { ...incoming, recordId: known.recordId, createdAt: known.createdAt } : known;
   });
   return {
     ...first,
     ids: { ...second.ids, ...first.ids },
     status: rankOf(second.status) > rankOf(first.status) ? second.status : first.status,
     facts,
-    refunds: union(advanced, second.refunds, (refund) => refund.id),
-    cancelledChargebacks: union(first.cancelledChargebacks, second.cancelledChargebacks, (id) => id),
-    disputes: union(first.disputes, second.disputes, disputeTopic),
+    refunds: unionBy(advanced, second.refunds, (refund) => refund.id),
+    cancelledChargebacks: unionBy(first.cancelledChargebacks, second.cancelledChargebacks, (id) => id),
+    disputes: unionBy(first.disputes, second.disputes, disputeTopic),
     expected: [first.expected, second.expected].find((link) => link?.claimed) ?? first.expected ?? second.expected,
     journal: joinJournals(first.journal, second.journal),
   };

@@ -1,4 +1,4 @@
-import { type Delivery, postpone } from './delivery.ts';
+import { type Delivery, postponeDelivery } from './delivery.ts';
 import { MINUTE } from './time.ts';
 import type { Webhook } from './webhook.ts';
 
@@ -14,17 +14,18 @@ export const HELD = 'Held until its listener collects it. The gateway sends noth
 export const LISTENER_LEASE = 10 * MINUTE;
 
 export const isListener = (webhook: Webhook | undefined): boolean => webhook?.listeningUntil !== undefined;
-export const hasLapsed = ({ listeningUntil = Infinity }: Webhook, now: number): boolean => listeningUntil <= now;
+export const isListenerExpired = ({ listeningUntil = Infinity }: Webhook, now: number): boolean =>
+  listeningUntil <= now;
 
 /** Renews at most once a minute, since a listener calls every second. */
-export function renew(webhook: Webhook, now: number): Webhook {
+export function renewListener(webhook: Webhook, now: number): Webhook {
   const until = now + LISTENER_LEASE;
   return (webhook.listeningUntil ?? until) > until - MINUTE ? webhook : { ...webhook, listeningUntil: until };
 }
 
 /** It keeps a timer, so that it is abandoned if its listener goes. */
-export const hold = (delivery: Delivery, now: number): Delivery => ({
-  ...postpone(delivery, now + LISTENER_LEASE, HELD, now),
+export const holdForListener = (delivery: Delivery, now: number): Delivery => ({
+  ...postponeDelivery(delivery, now + LISTENER_LEASE, HELD, now),
   status: 'pending',
 });
 

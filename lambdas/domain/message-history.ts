@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { EMPTY_JOURNAL, type Journal, note, type Step } from './journal.ts';
+import { appendToJournal, EMPTY_JOURNAL, type Journal, type ProcessingStep } from './journal.ts';
 import { MESSAGE_STATUSES, type Message, NO_MESSAGE_DETAILS } from './message.ts';
 import type { MessageReport } from './report.ts';
 import { iso } from './time.ts';
@@ -14,7 +14,7 @@ export interface MessageHistory {
 export function mergeMessage(
   known: MessageHistory | undefined,
   report: MessageReport,
-  step: Step & { recordId: number; reportedAt: number },
+  step: ProcessingStep & { recordId: number; reportedAt: number },
 ): MessageHistory {
   const before: Message = known?.record ?? {
     id: step.recordId,
@@ -38,15 +38,15 @@ export function mergeMessage(
 
   const record = { ...merged, updated_at: iso(step.now) };
   const type = record.status === 'pending' ? undefined : (`message.${record.status}` as const);
-  const standing = type ? [{ topic: type, type, data: record }] : [];
+  const candidates = type ? [{ topic: type, type, data: record }] : [];
   return {
     record,
-    journal: note(known?.journal ?? EMPTY_JOURNAL, step, `message/${record.message_id}`, standing, true),
+    journal: appendToJournal(known?.journal ?? EMPTY_JOURNAL, step, `message/${record.message_id}`, candidates, true),
   };
 }
 
 /** For news that raises nothing, because the gateway sent the message or was given the event ready-made. */
-export function mergeMessageQuietly(...[known, ...rest]: Parameters<typeof mergeMessage>): MessageHistory {
+export function mergeMessageWithoutEvents(...[known, ...rest]: Parameters<typeof mergeMessage>): MessageHistory {
   const merged = mergeMessage(known, ...rest);
   return merged === known ? known : { record: merged.record, journal: known?.journal ?? EMPTY_JOURNAL };
 }

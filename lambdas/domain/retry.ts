@@ -1,4 +1,4 @@
-import { isAnswer, isSuccess, type Outcome } from './http.ts';
+import { type HttpOutcome, isResponse, isSuccess } from './http.ts';
 import { HOUR, SECOND } from './time.ts';
 
 export const MAX_ATTEMPTS = 50;
@@ -9,21 +9,21 @@ export interface RetryPolicy {
   onStatus?(status: number): 'retry' | 'stop' | 'disable';
 }
 
-export type Verdict =
+export type RetryDecision =
   { result: 'success' } | { result: 'retry'; at: number } | { result: 'abandon'; reason: string; disable?: boolean };
 
 /** `maxAttempts` cuts a list of delays short, or repeats its last one. */
-export function delaysInForce(delays: readonly number[], maxAttempts: number | null): number[] {
+export function effectiveDelays(delays: readonly number[], maxAttempts: number | null): number[] {
   const last = delays.at(-1);
   if (maxAttempts === null || last === undefined) return [...delays];
   return Array.from({ length: maxAttempts - 1 }, (_, index) => delays[index] ?? last);
 }
 
 /** What follows from an outcome, when `spent` attempts came before it. */
-export function judge(policy: RetryPolicy, outcome: Outcome, spent: number, now: number): Verdict {
+export function decideRetry(policy: RetryPolicy, outcome: HttpOutcome, spent: number, now: number): RetryDecision {
   if (isSuccess(outcome)) return { result: 'success' };
   let wait = 0;
-  if (isAnswer(outcome)) {
+  if (isResponse(outcome)) {
     const meaning = policy.onStatus?.(outcome.status) ?? 'retry';
     if (meaning !== 'retry') {
       const reason = `The endpoint answered ${outcome.status}, which this format does not retry`;

@@ -1,6 +1,6 @@
 import { type Event, isMessageEvent, isTransactionEvent } from './event.ts';
 import { MESSAGE_STATUSES, NO_MESSAGE_DETAILS } from './message.ts';
-import { compilePattern, refusePattern } from './pattern.ts';
+import { compilePattern, findPatternProblem } from './pattern.ts';
 import {
   CHANNELS,
   customerOf,
@@ -76,8 +76,8 @@ const FIXED_VALUES: Record<string, readonly string[]> = {
 export const isField = (field: string): boolean => RULE_FIELDS.includes(field) || NESTED_FIELD.test(field);
 
 /** A field of an event's data, as text. */
-export function fieldOf(event: Event, field: string): string | null {
-  if (field === 'account') return fieldOf(event, 'reference');
+export function eventField(event: Event, field: string): string | null {
+  if (field === 'account') return eventField(event, 'reference');
   if (field === 'phone' && isTransactionEvent(event)) return customerOf(event.data).account;
   if (field === 'phone' && isMessageEvent(event)) return event.data[event.data.direction === 'inbound' ? 'from' : 'to'];
   const value = field.split('.').reduce<unknown>(own, event.data) ?? null;
@@ -88,17 +88,17 @@ const own = (holder: unknown, key: string): unknown =>
   holder && typeof holder === 'object' && Object.hasOwn(holder, key) ? Reflect.get(holder, key) : undefined;
 
 /** The first rule that an event does not meet. */
-export async function unmetRule(rules: Rules, event: Event): Promise<Rule | undefined> {
+export async function findUnmetRule(rules: Rules, event: Event): Promise<Rule | undefined> {
   for (const { field, comparator, keyword, ignore_case } of [rules, ...rules.conditions]) {
     const rule = { field, comparator, keyword, ignore_case };
-    if (!(await holds(rule, event))) return rule;
+    if (!(await ruleMatches(rule, event))) return rule;
   }
   return undefined;
 }
 
-async function holds({ field, comparator, keyword, ignore_case }: Rule, event: Event): Promise<boolean> {
+async function ruleMatches({ field, comparator, keyword, ignore_case }: Rule, event: Event): Promise<boolean> {
   if (field === null || comparator === null || keyword === null || comparator === '*' || keyword === '*') return true;
-  const value = fieldOf(event, field);
+  const value = eventField(event, field);
   if (value === null) return comparator === 'not_equals';
 
   const isPhoneField = PHONE_FIELDS.includes(field);
@@ -127,7 +127,7 @@ function exactNumber(text: string): bigint | null {
 }
 
 /** Says what is wrong with a rule that can never work. */
-export async function refuseRule(rule: Rule): Promise<{ part: keyof Rule; reason: string } | null> {
+export async function findRuleProblem(rule: Rule): Promise<{ part: keyof Rule; reason: string } | null> {
   const { field, comparator, keyword } = rule;
   if (field !== null && field !== '*' && !isField(field)) {
     return { part: 'field', reason: `must be metadata.<key> or one of ${RULE_FIELDS.join(', ')}` };
@@ -141,7 +141,7 @@ export async function refuseRule(rule: Rule): Promise<{ part: keyof Rule; reason
     return exactNumber(keyword) === null ? { part: 'keyword', reason: 'must be an amount, such as 1500.00' } : null;
   }
   if (comparator === 'regex') {
-    const reason = await refusePattern(keyword);
+    const reason = await findPatternProblem(keyword);
     return reason ? { part: 'keyword', reason } : null;
   }
   if (!has(TEXT_TESTS, comparator)) {

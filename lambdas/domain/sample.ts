@@ -8,7 +8,7 @@ import type {
 } from './event.ts';
 import { isMessageEvent, isOperationalEvent, MESSAGE_EVENTS, OPERATIONAL_EVENTS } from './event.ts';
 import { type Message, NO_MESSAGE_DETAILS } from './message.ts';
-import { type Details, type Direction, type Status, type Transaction, transaction } from './transaction.ts';
+import { buildTransaction, type Details, type Direction, type Status, type Transaction } from './transaction.ts';
 
 export interface SampleContext {
   /** The event's id. */
@@ -93,7 +93,7 @@ function sampleTransaction(type: TransactionEventType, context: SampleContext): 
     parent_transaction_id: type.startsWith('refund.') ? `${receipt}-PAID` : null,
     ...parties(BUSINESS, CUSTOMER),
   };
-  return transaction({
+  return buildTransaction({
     id: context.recordId,
     app_id: context.appId,
     transaction_id: receipt,

@@ -1,5 +1,5 @@
 import type { Event } from './event.ts';
-import { fieldOf, isField } from './rules.ts';
+import { eventField, isField } from './rules.ts';
 
 const PLACEHOLDER = /\{([A-Za-z_][\w.]*)\}/g;
 /** A payer's text must not be able to run up the merchant's SMS bill. */
@@ -11,5 +11,5 @@ export const unknownPlaceholder = (template: string): string | undefined =>
 /** One pass, so that a placeholder in a payer's text stays text. */
 export const fillTemplate = (template: string, event: Event): string =>
   template.replace(PLACEHOLDER, (_, field: string) =>
-    (fieldOf(event, field) ?? '').slice(0, MAX_VALUE_LENGTH).toWellFormed(),
+    (eventField(event, field) ?? '').slice(0, MAX_VALUE_LENGTH).toWellFormed(),
   );

@@ -88,7 +88,7 @@ export const NO_DETAILS: Readonly<Details> = {
 type Head = 'id' | 'app_id' | 'transaction_id' | 'status' | 'created_at' | 'updated_at';
 
 /** A whole record, with its keys in the documented order. */
-export function transaction(fields: Pick<Transaction, Head> & Partial<Details>): Transaction {
+export function buildTransaction(fields: Pick<Transaction, Head> & Partial<Details>): Transaction {
   const { id, app_id, transaction_id, status, created_at, updated_at, ...details } = fields;
   return { id, app_id, transaction_id, status, ...NO_DETAILS, ...details, created_at, updated_at };
 }

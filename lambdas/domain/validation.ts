@@ -38,7 +38,7 @@ export interface Refusal {
 }
 
 /** Applies the rules that need nothing but the payment. */
-export async function refuseByRules(
+export async function checkValidationRules(
   { min_amount, max_amount, reference_pattern }: ValidationSettings,
   payment: { amount: string | null; reference: string | null },
 ): Promise<Refusal | null> {

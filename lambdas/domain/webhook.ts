@@ -1,7 +1,13 @@
-import { asksFor, type Event, isOperationalEvent, type OperationalEvent, type OperationalEventType } from './event.ts';
-import { type Health, isFailing, isHopeless, observe, type Sign } from './health.ts';
+import {
+  type Event,
+  isOperationalEvent,
+  type OperationalEvent,
+  type OperationalEventType,
+  subscribesTo,
+} from './event.ts';
+import { applyHealthSignal, type Health, type HealthSignal, isFailing, shouldDisable } from './health.ts';
 import { eventId } from './ids.ts';
-import { type Rule, type Rules, unmetRule } from './rules.ts';
+import { findUnmetRule, type Rule, type Rules } from './rules.ts';
 import type { Sealed } from './sealed.ts';
 import { iso, isoOrNull } from './time.ts';
 
@@ -59,31 +65,38 @@ export interface AutoResponse {
 export type Mismatch = { because: 'events' | 'format' } | { because: 'rule'; rule: Rule };
 
 /** Why an event is not for a webhook, or undefined if it is. */
-export async function mismatch(
+export async function findMismatch(
   webhook: Pick<Webhook, 'events' | 'rules'>,
   format: { carries(type: Event['type']): boolean },
   event: Event,
 ): Promise<Mismatch | undefined> {
-  if (!asksFor(webhook.events, event.type)) return { because: 'events' };
+  if (!subscribesTo(webhook.events, event.type)) return { because: 'events' };
   if (!format.carries(event.type)) return { because: 'format' };
-  const rule = isOperationalEvent(event) ? undefined : await unmetRule(webhook.rules, event);
+  const rule = isOperationalEvent(event) ? undefined : await findUnmetRule(webhook.rules, event);
   return rule && { because: 'rule', rule };
 }
 
 /** Takes a sign of an endpoint's health into account, along with the events that its owner is then owed. */
-export function withSign(webhook: Webhook, sign: Sign, now: number): Webhook {
-  const next = { ...webhook, health: observe(webhook.health, sign, now) };
-  if (isFailing(webhook.health) && !isFailing(next.health)) return owe(next, 'webhook.recovered', null, now);
-  if (sign.kind !== 'failure' || !webhook.enabled) return next;
+export function withHealthSignal(webhook: Webhook, signal: HealthSignal, now: number): Webhook {
+  const next = { ...webhook, health: applyHealthSignal(webhook.health, signal, now) };
+  if (isFailing(webhook.health) && !isFailing(next.health)) return addToOutbox(next, 'webhook.recovered', null, now);
+  if (signal.kind !== 'failure' || !webhook.enabled) return next;
 
-  if (sign.gone || isHopeless(next.health, now)) {
-    const disabledReason = sign.gone ? 'The endpoint answered 410 Gone' : 'Every attempt failed for five days';
-    return owe({ ...next, enabled: false, disabledReason, updatedAt: now }, 'webhook.disabled', disabledReason, now);
+  if (signal.gone || shouldDisable(next.health, now)) {
+    const disabledReason = signal.gone ? 'The endpoint answered 410 Gone' : 'Every attempt failed for five days';
+    return addToOutbox(
+      { ...next, enabled: false, disabledReason, updatedAt: now },
+      'webhook.disabled',
+      disabledReason,
+      now,
+    );
   }
-  return isFailing(next.health) && !isFailing(webhook.health) ? owe(next, 'webhook.failing', sign.error, now) : next;
+  return isFailing(next.health) && !isFailing(webhook.health)
+    ? addToOutbox(next, 'webhook.failing', signal.error, now)
+    : next;
 }
 
-function owe(webhook: Webhook, type: OperationalEventType, reason: string | null, now: number): Webhook {
+function addToOutbox(webhook: Webhook, type: OperationalEventType, reason: string | null, now: number): Webhook {
   const data = {
     webhook_id: webhook.id,
     app_id: webhook.appId,

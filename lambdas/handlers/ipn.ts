@@ -1,4 +1,4 @@
-import { receive } from '../ingest/receive.ts';
-import { lambda } from '../platform/lambda.ts';
+import { handleCallback } from '../ingest/handle-callback.ts';
+import { lambdaHandler } from '../platform/lambda.ts';
 
-export const handler = lambda(receive);
+export const handler = lambdaHandler(handleCallback);

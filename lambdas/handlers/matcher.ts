@@ -1,6 +1,6 @@
 import type { SQSEvent } from 'aws-lambda';
-import { matching } from '../match/jobs.ts';
-import { lambda } from '../platform/lambda.ts';
-import { work } from '../queues/worker.ts';
+import { matchConsumer } from '../match/jobs.ts';
+import { lambdaHandler } from '../platform/lambda.ts';
+import { consumeBatch } from '../queues/worker.ts';
 
-export const handler = lambda((event: SQSEvent, context) => work(event, context, matching));
+export const handler = lambdaHandler((event: SQSEvent, context) => consumeBatch(event, context, matchConsumer));

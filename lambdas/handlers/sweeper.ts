@@ -1,4 +1,4 @@
-import { lambda } from '../platform/lambda.ts';
+import { lambdaHandler } from '../platform/lambda.ts';
 import { sweep } from '../sweep/sweep.ts';
 
-export const handler = lambda((_event: unknown, context) => sweep(() => context.getRemainingTimeInMillis()));
+export const handler = lambdaHandler((_event: unknown, context) => sweep(() => context.getRemainingTimeInMillis()));

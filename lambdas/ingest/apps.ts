@@ -1,6 +1,6 @@
 import type { App } from '../domain/app.ts';
 import { SECOND } from '../domain/time.ts';
-import { within } from '../platform/async.ts';
+import { withTimeout } from '../platform/async.ts';
 import { logWarning } from '../platform/logger.ts';
 import { getApp } from '../store/apps.ts';
 
@@ -20,7 +20,7 @@ export async function lookUpApp(id: number): Promise<Lookup> {
   const cached = seen.get(id);
   if (cached && at - cached.at < CACHE_TIME) return { app: cached.app, current: true };
   try {
-    const app = await within(LOOKUP_TIMEOUT, getApp(id));
+    const app = await withTimeout(LOOKUP_TIMEOUT, getApp(id));
     if (app) seen.set(id, { app, at });
     else seen.delete(id);
     return { app, current: true };

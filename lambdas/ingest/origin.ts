@@ -5,11 +5,11 @@ import { SAFARICOM_ADDRESSES } from '../providers/mpesa/addresses.ts';
 import { driverOf, inboundOf, settingsOf } from '../providers/of-app.ts';
 
 /** Gives the reason why a callback is not from the app's provider, or null. Asks nobody. */
-export async function refuseOrigin(app: App, callback: Callback): Promise<string | null> {
+export async function findOriginProblem(app: App, callback: Callback): Promise<string | null> {
   const { signature, route } = driverOf(app);
   if (route !== callback.route) return `A ${app.provider} app takes no callbacks on the ${callback.route} route`;
   if (!(await isAllowed(callback.sourceIp, app))) return `${callback.sourceIp} is not among allowed_ips`;
-  return refuseToken(app, callback) ?? signature?.check(inboundOf(callback), await settingsOf(app)) ?? null;
+  return findTokenProblem(app, callback) ?? signature?.check(inboundOf(callback), await settingsOf(app)) ?? null;
 }
 
 async function isAllowed(address: string, { allowedIps }: App): Promise<boolean> {
@@ -19,7 +19,10 @@ async function isAllowed(address: string, { allowedIps }: App): Promise<boolean>
   return isInRanges(address, ranges);
 }
 
-function refuseToken({ token, previousToken, requireToken }: App, { tokenHash, receivedAt }: Callback): string | null {
+function findTokenProblem(
+  { token, previousToken, requireToken }: App,
+  { tokenHash, receivedAt }: Callback,
+): string | null {
   if (tokenHash === null) return token && requireToken ? 'The URL lacks the token that callback_url shows' : null;
   const valid = [token, previousToken && receivedAt < previousToken.until ? previousToken : null];
   return valid.some((known) => known && isSameHash(known.hash, tokenHash)) ? null : 'The URL token is wrong';

@@ -1,11 +1,11 @@
 import { type Callback, REJECTED_RETENTION } from '../domain/callback.ts';
 import { MINUTE, SECOND } from '../domain/time.ts';
-import { within } from '../platform/async.ts';
+import { withTimeout } from '../platform/async.ts';
 import { logWarning } from '../platform/logger.ts';
-import { measure } from '../platform/metrics.ts';
+import { recordMetric } from '../platform/metrics.ts';
 import { errorReply, type HttpReply } from '../platform/replies.ts';
 import { storeCallback } from '../store/callbacks.ts';
-import { packed } from '../store/collection.ts';
+import { encodeItem } from '../store/collection.ts';
 
 /** Anyone can send these, so each worker keeps only this many kilobytes of them a minute for an app. */
 const KILOBYTES_A_MINUTE = 60;
@@ -22,19 +22,24 @@ function isWithinAllowance({ appId, bytes, receivedAt }: Callback): boolean {
 }
 
 /** Logs a callback that needs no further work. The provider's answer does not depend on it. */
-export async function logFinished(callback: Callback, timeout = SECOND): Promise<void> {
+export async function storeFinishedCallback(callback: Callback, timeout = SECOND): Promise<void> {
   try {
-    await within(timeout, storeCallback(packed(callback)));
+    await withTimeout(timeout, storeCallback(encodeItem(callback)));
   } catch (error) {
     logWarning('A finished callback could not be logged', error, { callback: callback.id });
   }
 }
 
 /** Keeps a callback that failed its origin check, since the fault may be a mistyped key. */
-export async function reject(callback: Callback, reason: string): Promise<HttpReply> {
-  measure('CallbacksRejected');
+export async function rejectCallback(callback: Callback, reason: string): Promise<HttpReply> {
+  recordMetric('CallbacksRejected');
   if (isWithinAllowance(callback)) {
-    await logFinished({ ...callback, status: 'rejected', reason, expiresAt: callback.receivedAt + REJECTED_RETENTION });
+    await storeFinishedCallback({
+      ...callback,
+      status: 'rejected',
+      reason,
+      expiresAt: callback.receivedAt + REJECTED_RETENTION,
+    });
   }
   return errorReply(401, 'unauthorized', reason);
 }

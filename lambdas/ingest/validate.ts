@@ -1,21 +1,21 @@
 import type { App } from '../domain/app.ts';
 import type { Callback } from '../domain/callback.ts';
 import { isOpen } from '../domain/expected-payment.ts';
-import { isAnswer, isSuccess } from '../domain/http.ts';
+import { isResponse, isSuccess } from '../domain/http.ts';
 import { eventId } from '../domain/ids.ts';
 import { fits } from '../domain/ledger-records.ts';
 import { iso, SECOND } from '../domain/time.ts';
-import { type Refusal, refuseByRules, type ValidationSettings } from '../domain/validation.ts';
+import { checkValidationRules, type Refusal, type ValidationSettings } from '../domain/validation.ts';
 import { renderStandard } from '../formats/standard.ts';
-import { send } from '../outbound/client.ts';
-import { within } from '../platform/async.ts';
-import { messageOf } from '../platform/logger.ts';
+import { sendRequest } from '../outbound/client.ts';
+import { withTimeout } from '../platform/async.ts';
+import { errorMessage } from '../platform/logger.ts';
 import type { ProposedPayment, Reply } from '../providers/driver.ts';
 import { DRIVERS } from '../providers/index.ts';
 import { driverOf, inboundOf } from '../providers/of-app.ts';
 import { getSigningKey } from '../store/accounts.ts';
 import { findExpected } from '../store/expected-payments.ts';
-import { logFinished } from './rejection.ts';
+import { storeFinishedCallback } from './rejection.ts';
 
 /** Counted from the request's arrival. M-Pesa waits about eight seconds. */
 const DECISION_DEADLINE = 6 * SECOND;
@@ -28,7 +28,7 @@ interface Decision {
 }
 
 /** Answers a provider that asks whether to take a payment. `app` is missing when it could not be looked up. */
-export async function validate(app: App | undefined, callback: Callback): Promise<Reply> {
+export async function answerValidation(app: App | undefined, callback: Callback): Promise<Reply> {
   const driver = app ? driverOf(app) : DRIVERS.mpesa;
   const payment = driver.validation?.read(inboundOf(callback));
   const { cause, reason } = app && payment ? await decide(app, callback, payment) : { cause: null, reason: 'accepted' };
@@ -38,7 +38,7 @@ export async function validate(app: App | undefined, callback: Callback): Promis
     subject: payment?.transaction_id ?? null,
   } as const;
   // Where the proof comes only after the 200, anyone could fill the log this way.
-  if (callback.originChecked && !driver.confirm) await logFinished({ ...callback, ...logged }, LOG_TIMEOUT);
+  if (callback.originChecked && !driver.confirm) await storeFinishedCallback({ ...callback, ...logged }, LOG_TIMEOUT);
   return driver.validation?.reply(cause, app?.settings as never) ?? driver.acknowledgement;
 }
 
@@ -46,7 +46,7 @@ async function decide(app: App, callback: Callback, payment: ProposedPayment): P
   const settings = (app.settings.validation ?? {}) as ValidationSettings;
   try {
     const remaining = callback.receivedAt + DECISION_DEADLINE - Date.now();
-    const refusal = await within(remaining, refuse(app, settings, callback, payment));
+    const refusal = await withTimeout(remaining, refuse(app, settings, callback, payment));
     return refusal
       ? { cause: refusal.cause, reason: `rejected. ${refusal.reason}` }
       : { cause: null, reason: 'accepted' };
@@ -54,7 +54,7 @@ async function decide(app: App, callback: Callback, payment: ProposedPayment): P
     const rejects = settings.on_error === 'reject';
     return {
       cause: rejects ? 'other' : null,
-      reason: `${rejects ? 'rejected' : 'accepted'} by on_error. ${messageOf(error)}`,
+      reason: `${rejects ? 'rejected' : 'accepted'} by on_error. ${errorMessage(error)}`,
     };
   }
 }
@@ -67,7 +67,7 @@ async function refuse(
 ): Promise<Refusal | null> {
   if (Object.entries(payment).every(([field, value]) => value === null || field === 'currency'))
     throw new Error('The request could not be read');
-  const refusal = refuseShortcode(app, payment) ?? (await refuseByRules(settings, payment));
+  const refusal = refuseShortcode(app, payment) ?? (await checkValidationRules(settings, payment));
   if (refusal) return refusal;
   const unexpected = settings.require_expected_payment ? await refuseUnexpected(app, payment) : null;
   if (unexpected || !settings.url) return unexpected;
@@ -103,11 +103,11 @@ async function askMerchant(
     timestamp: iso(callback.receivedAt),
     data: { app_id: app.id, ...payment },
   };
-  const outcome = await send(
+  const outcome = await sendRequest(
     { method: 'POST', url, ...renderStandard(question, [signingKey], new Date()) },
     MERCHANT_TIMEOUT,
   );
-  if (!isAnswer(outcome)) throw new Error(outcome.error);
+  if (!isResponse(outcome)) throw new Error(outcome.error);
   const { status, body } = outcome;
   if (!isSuccess(outcome)) throw new Error(`The validation URL answered ${status}`);
   const accept = acceptIn(body);

@@ -4,7 +4,7 @@ import { inboundOf } from '../providers/of-app.ts';
 
 const DOCUMENTED_ACTION = /^(validation|validateTransaction)$/i;
 
-export const speaksOfValidation = (text: string): boolean => /validat(?!ed)/i.test(text);
+export const mentionsValidation = (text: string): boolean => /validat(?!ed)/i.test(text);
 
 /**
  * Only its URL tells a validation request from a confirmation, and taking a question for a payment gives goods away.
@@ -14,5 +14,5 @@ export function isValidation(callback: Callback, { validation }: Driver): boolea
   const { route, action, url } = callback;
   if (route === 'pay' && DOCUMENTED_ACTION.test(action)) return true;
   const query = /confirm/i.test(action) ? [] : [...(URL.parse(url)?.searchParams ?? [])].flat();
-  return [action, ...query].some(speaksOfValidation) && Boolean(validation?.recognises(inboundOf(callback)));
+  return [action, ...query].some(mentionsValidation) && Boolean(validation?.recognises(inboundOf(callback)));
 }

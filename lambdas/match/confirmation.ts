@@ -1,7 +1,7 @@
 import type { App } from '../domain/app.ts';
 import { SECOND } from '../domain/time.ts';
 import type { Confirmation } from '../providers/driver.ts';
-import type { Shift } from '../queues/worker.ts';
+import type { WorkerContext } from '../queues/worker.ts';
 
 /** The longest that a provider is given to answer. */
 const CONFIRMATION_TIME = 10 * SECOND;
@@ -16,10 +16,14 @@ const BUSY: Confirmation = {
  * Asks a provider whether a callback is its own, unless that would hold up other apps' payments: anybody can send
  * such callbacks, and a merchant chooses the URL that is asked.
  */
-export async function confirmInTurn(app: App, ask: () => Promise<Confirmation>, shift: Shift): Promise<Confirmation> {
+export async function confirmWithinLimit(
+  app: App,
+  ask: () => Promise<Confirmation>,
+  worker: WorkerContext,
+): Promise<Confirmation> {
   const endpoint = `app/${app.id}`;
   // A request that hangs must be over before the worker stops fetching, or it would hold the worker after all.
-  const isTooLate = shift.slots.isSlow(endpoint) && shift.remainingTime() < LONGEST_JOB + CONFIRMATION_TIME;
-  const release = isTooLate ? undefined : await shift.slots.take(endpoint, app.accountId);
-  return release ? shift.waitFor(ask()).finally(release) : BUSY;
+  const isTooLate = worker.limiter.isSlow(endpoint) && worker.remainingTime() < LONGEST_JOB + CONFIRMATION_TIME;
+  const release = isTooLate ? undefined : await worker.limiter.acquire(endpoint, app.accountId);
+  return release ? worker.whileIdle(ask()).finally(release) : BUSY;
 }

@@ -2,10 +2,10 @@ import { PUSH_TIME } from '../domain/choosing.ts';
 import { announce, type ExpectedPayment, linkTo } from '../domain/expected-payment.ts';
 import { type Ledger, listIds } from '../domain/ledger.ts';
 import { SECOND } from '../domain/time.ts';
-import { isDue, wakeAt } from '../queues/timers.ts';
-import type { Setup } from '../store/apps.ts';
+import { isDue, scheduleJob } from '../queues/timers.ts';
+import type { AppConfig } from '../store/apps.ts';
 import { changeExpected, getExpected } from '../store/expected-payments.ts';
-import type { Batch } from './batch.ts';
+import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
 import { earlierPayments } from './linking.ts';
 import { recordPayment, stepOf } from './records.ts';
@@ -14,23 +14,23 @@ import { recordPayment, stepOf } from './records.ts';
 const SECOND_LOOK = 10 * SECOND;
 
 /** Sends what an expected payment owes, links a payment that came first, and expires it when its time is up. */
-export async function advanceExpected(id: string, redelivered: boolean, batch: Batch): Promise<void> {
+export async function advanceExpected(id: string, redelivered: boolean, context: MatchContext): Promise<void> {
   let payment = await getExpected(id);
   const wasDue = isWaiting(payment) && isDue(payment.dueAt, Date.now());
-  while (isWaiting(payment) && isDue(payment.dueAt, Date.now())) payment = await advance(payment, batch);
+  while (isWaiting(payment) && isDue(payment.dueAt, Date.now())) payment = await advance(payment, context);
   if (isWaiting(payment) && (wasDue || redelivered)) {
-    await wakeAt(payment.dueAt, { kind: 'expected-payment', id }, payment.appId, batch.enqueue);
+    await scheduleJob(payment.dueAt, { kind: 'expected-payment', id }, payment.appId, context.enqueue);
   }
 }
 
 const isWaiting = (payment: ExpectedPayment | undefined): payment is ExpectedPayment & { dueAt: number } =>
   typeof payment?.dueAt === 'number';
 
-async function advance(payment: ExpectedPayment, batch: Batch): Promise<ExpectedPayment | undefined> {
-  const setup = await batch.setup(payment.appId);
-  if (setup) {
-    await fanOut(setup, payment.owed, batch, { unjournaled: true });
-    for (const ledger of await earlierPayments(payment)) await link(setup, payment, ledger, batch);
+async function advance(payment: ExpectedPayment, context: MatchContext): Promise<ExpectedPayment | undefined> {
+  const config = await context.appConfig(payment.appId);
+  if (config) {
+    await fanOut(config, payment.owed, context, { unjournaled: true });
+    for (const ledger of await earlierPayments(payment)) await link(config, payment, ledger, context);
   }
   return changeExpected(payment.id, (current) => {
     const now = Date.now();
@@ -49,9 +49,9 @@ function nextLook({ createdAt, expiresAt, checkoutRequestId, reference }: Expect
   return Math.min(expiresAt, ...ages.map((age) => createdAt + age).filter((time) => !isDue(time, now)));
 }
 
-async function link(setup: Setup, payment: ExpectedPayment, ledger: Ledger, batch: Batch): Promise<void> {
+async function link(config: AppConfig, payment: ExpectedPayment, ledger: Ledger, context: MatchContext): Promise<void> {
   const { kind, value } = listIds(ledger.ids)[0];
   const news = { ...ledger, expected: linkTo(payment, ledger) };
   const { events } = await recordPayment({ [kind]: value }, news, stepOf(payment.appId, payment.id));
-  await fanOut(setup, events, batch);
+  await fanOut(config, events, context);
 }

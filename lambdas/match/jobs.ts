@@ -1,31 +1,31 @@
 import type { MatchJob } from '../queues/jobs.ts';
-import type { Work } from '../queues/worker.ts';
-import { type Batch, newBatch } from './batch.ts';
+import type { QueueConsumer } from '../queues/worker.ts';
 import { processCallback } from './callbacks.ts';
 import { LONGEST_JOB } from './confirmation.ts';
+import { type MatchContext, newMatchContext } from './context.ts';
 import { advanceExpected } from './expected-payments.ts';
 import { sendNotices } from './notices.ts';
 import { runTask } from './tasks.ts';
 
-export const matching: Work<MatchJob> = {
+export const matchConsumer: QueueConsumer<MatchJob> = {
   queue: 'match',
   longestJob: LONGEST_JOB,
-  startBatch(shift, size) {
-    const batch = newBatch(shift, size);
-    return (job, redelivered) => run(job, redelivered, batch);
+  startBatch(worker, size) {
+    const context = newMatchContext(worker, size);
+    return (job, redelivered) => run(job, redelivered, context);
   },
 };
 
-function run(job: MatchJob, redelivered: boolean, batch: Batch): Promise<void> {
+function run(job: MatchJob, redelivered: boolean, context: MatchContext): Promise<void> {
   switch (job.kind) {
     case 'callback':
-      return processCallback(job, redelivered, batch);
+      return processCallback(job, redelivered, context);
     case 'expected-payment':
-      return advanceExpected(job.id, redelivered, batch);
+      return advanceExpected(job.id, redelivered, context);
     case 'task':
-      return runTask(job.id, batch);
+      return runTask(job.id, context);
     case 'notices':
-      return sendNotices(job, batch);
+      return sendNotices(job, context);
     default:
       throw new Error('The message is not a job for the matcher');
   }

@@ -1,11 +1,11 @@
 import { bestFirst } from '../domain/choosing.ts';
 import { type ExpectedPayment, follow, linkTo } from '../domain/expected-payment.ts';
-import { ID_KINDS, isUnpaid, join, type Ledger, type Link, listIds } from '../domain/ledger.ts';
+import { ID_KINDS, isUnpaid, joinLedgers, type Ledger, type Link, listIds } from '../domain/ledger.ts';
 import { fits, recordOf } from '../domain/ledger-records.ts';
 import type { PaymentIds } from '../domain/report.ts';
 import { DAY, HOUR } from '../domain/time.ts';
 import type { Transaction } from '../domain/transaction.ts';
-import { all } from '../platform/async.ts';
+import { awaitAll } from '../platform/async.ts';
 import { changeExpected, findExpected } from '../store/expected-payments.ts';
 import { getLedger, ledgersByReference } from '../store/payments.ts';
 
@@ -18,8 +18,8 @@ const LATE_BY_AT_MOST = 7 * DAY;
 
 /** The expected payment that a callback's news is about, if there is one. */
 export async function expectationFor(news: Ledger): Promise<Link | null> {
-  const known = await all(listIds(news.ids).map((id) => getLedger(news.appId, id)));
-  const ledger = [...known.flatMap((one) => one ?? []), news].reduce(join);
+  const known = await awaitAll(listIds(news.ids).map((id) => getLedger(news.appId, id)));
+  const ledger = [...known.flatMap((one) => one ?? []), news].reduce(joinLedgers);
   if (ledger.expected?.claimed || (ledger.expected && isUnpaid(ledger))) return ledger.expected;
   for (const expected of await candidatesFor(ledger)) {
     if (await take(expected, ledger)) return linkTo(expected, ledger);
@@ -45,7 +45,7 @@ async function candidatesFor(ledger: Ledger): Promise<ExpectedPayment[]> {
 /** What was recorded before a payment was expected, and is about it: unpaid tries, and at most one payment. */
 export async function earlierPayments(expected: ExpectedPayment): Promise<Ledger[]> {
   const { appId, checkoutRequestId, reference, claimedBy, status } = expected;
-  const exact = await all([
+  const exact = await awaitAll([
     ...(claimedBy ? [getLedger(appId, listIds(claimedBy)[0])] : []),
     ...(checkoutRequestId ? [getLedger(appId, { kind: 'request', value: checkoutRequestId })] : []),
   ]);

@@ -6,14 +6,14 @@ import {
   type MessageEvent,
   type TransactionEvent,
 } from '../domain/event.ts';
-import { join, type Ledger, ledgerOf } from '../domain/ledger.ts';
+import { joinLedgers, type Ledger, ledgerOf } from '../domain/ledger.ts';
 import { recordOf } from '../domain/ledger-records.ts';
-import { mergeMessageQuietly } from '../domain/message-history.ts';
+import { mergeMessageWithoutEvents } from '../domain/message-history.ts';
 import type { Refund } from '../domain/report.ts';
 import { driverOf } from '../providers/of-app.ts';
 import { changeMessage } from '../store/messages.ts';
 import { changeLedger, copyRefunds } from '../store/payments.ts';
-import type { Batch } from './batch.ts';
+import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
 import { expectationFor, updateExpected } from './linking.ts';
 import { newLedger, stepOf } from './records.ts';
@@ -24,17 +24,17 @@ const STAGES = ['authorized', 'cancelled', 'expired'] as const;
  * Sends an event that a merchant has published, as it was given. An app that takes no callbacks also keeps its data
  * as a record. The records of other apps hold only what their provider has said.
  */
-export async function publish(appId: number, given: Event, batch: Batch): Promise<void> {
-  const setup = await batch.setup(appId);
-  if (!setup) return;
+export async function publishEvent(appId: number, given: Event, context: MatchContext): Promise<void> {
+  const config = await context.appConfig(appId);
+  if (!config) return;
   let event = given;
-  if (driverOf(setup.app).route === null) {
+  if (driverOf(config.app).route === null) {
     if (isMessageEvent(given)) event = await keepMessage(given);
     if (isTransactionEvent(given) && isOwnRecord(given)) {
-      event = (await keepRefund(given)) ?? (await keepTransaction(setup.app, given));
+      event = (await keepRefund(given)) ?? (await keepTransaction(config.app, given));
     }
   }
-  await fanOut(setup, [event], batch, { unjournaled: true });
+  await fanOut(config, [event], context, { unjournaled: true });
 }
 
 /** A dispute, and a refund that has no id of its own, only speak of another record. */
@@ -85,7 +85,7 @@ async function keepTransaction(app: App, event: TransactionEvent): Promise<Trans
 async function add(told: Ledger, { id, type, timestamp }: TransactionEvent, topic: string = type): Promise<Ledger> {
   const news = { ...told, journal: { raised: [{ topic, id, timestamp }], changes: [{ by: id, events: [] }] } };
   const ledger = await changeLedger(told.appId, told.ids, ([known]) =>
-    known ? { ...join(known, news), updatedAt: timestamp } : news,
+    known ? { ...joinLedgers(known, news), updatedAt: timestamp } : news,
   );
   await copyRefunds(ledger);
   return ledger;
@@ -104,6 +104,6 @@ async function keepMessage(event: MessageEvent): Promise<MessageEvent> {
   } = event.data;
   const report = { about: 'message', messageId, direction, status, details } as const;
   const step = { ...stepOf(appId, event.id), recordId: id, reportedAt: Date.parse(event.timestamp) };
-  const { record } = await changeMessage(appId, messageId, (known) => mergeMessageQuietly(known, report, step));
+  const { record } = await changeMessage(appId, messageId, (known) => mergeMessageWithoutEvents(known, report, step));
   return { ...event, data: { ...event.data, id: record.id, created_at: record.created_at } };
 }

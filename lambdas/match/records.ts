@@ -1,8 +1,8 @@
 import type { App } from '../domain/app.ts';
 import type { Event } from '../domain/event.ts';
-import { type Journal, owedBy, type Step } from '../domain/journal.ts';
+import { type Journal, outboxOf, type ProcessingStep } from '../domain/journal.ts';
 import { type Ledger, ledgerOf, listIds } from '../domain/ledger.ts';
-import { merge } from '../domain/ledger-events.ts';
+import { mergeIntoLedger } from '../domain/ledger-events.ts';
 import { recordOf } from '../domain/ledger-records.ts';
 import { mergeMessage } from '../domain/message-history.ts';
 import type { PaymentIds, PaymentReport, Report } from '../domain/report.ts';
@@ -20,39 +20,44 @@ export interface Recorded {
   events: Event[];
 }
 
-export function stepOf(appId: number, by: string): Step {
+export function stepOf(appId: number, by: string): ProcessingStep {
   const now = Date.now();
   return { appId, by, now, recheckSince: now - logRetention() };
 }
 
-export async function record(app: App, report: Report, step: Step, reportedAt: number): Promise<Recorded> {
+export async function recordReport(
+  app: App,
+  report: Report,
+  step: ProcessingStep,
+  reportedAt: number,
+): Promise<Recorded> {
   if (report.about === 'message') {
     const context = { ...step, recordId: await nextRecordId(), reportedAt };
     const { journal } = await changeMessage(app.id, report.messageId, (known) => mergeMessage(known, report, context));
     return recorded(report.messageId, journal, step);
   }
-  const news = await newLedger(report, step);
-  const expected = app.expectsPayments ? await expectationFor(news) : null;
-  return recordPayment(report.ids, { ...news, expected }, step);
+  const incoming = await newLedger(report, step);
+  const expected = app.expectsPayments ? await expectationFor(incoming) : null;
+  return recordPayment(report.ids, { ...incoming, expected }, step);
 }
 
-export async function newLedger(report: PaymentReport, step: Step): Promise<Ledger> {
+export async function newLedger(report: PaymentReport, step: ProcessingStep): Promise<Ledger> {
   const refundRecordId = report.refund ? await nextRecordId() : 0;
   return ledgerOf(report, { ...step, recordId: await nextRecordId(), refundRecordId });
 }
 
 /** Merges news into a payment's ledger, then brings the items that follow from it up to date. */
-export async function recordPayment(ids: PaymentIds, news: Ledger, step: Step): Promise<Recorded> {
+export async function recordPayment(ids: PaymentIds, incoming: Ledger, step: ProcessingStep): Promise<Recorded> {
   const ledger = await changeLedger(step.appId, ids, (known, home) =>
-    merge(known, { ...news, ids: { ...news.ids, ...home } }, step),
+    mergeIntoLedger(known, { ...incoming, ids: { ...incoming.ids, ...home } }, step),
   );
   await copyRefunds(ledger);
   await updateExpected(recordOf(ledger));
   return recorded(listIds(ledger.ids)[0].value, ledger.journal, step);
 }
 
-const recorded = (subject: string, journal: Journal, { by }: Step): Recorded => ({
+const recorded = (subject: string, journal: Journal, { by }: ProcessingStep): Recorded => ({
   subject,
   journaled: journal.changes.some((change) => change.by === by),
-  events: owedBy(journal, by),
+  events: outboxOf(journal, by),
 });

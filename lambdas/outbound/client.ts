@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { LookupFunction } from 'node:net';
-import type { Answer, Outcome, Send } from '../domain/http.ts';
+import type { HttpClient, HttpOutcome, HttpResponse } from '../domain/http.ts';
 import { credentialsOf } from '../domain/url.ts';
-import { messageOf } from '../platform/logger.ts';
-import { checkUrl, Refused, resolveChecked } from './guard.ts';
+import { errorMessage } from '../platform/logger.ts';
+import { BlockedUrlError, checkUrl, resolveChecked } from './guard.ts';
 
 // An `import` of this module would also load undici, for its WebSocket export: a fifth of a cold start.
 const http = process.getBuiltinModule('node:http');
@@ -31,8 +31,8 @@ const TRANSPORTS = {
  * The one way out of the gateway. It checks the address that it connects to, follows no redirect, and spends at
  * most the timeout and 4 KB on a response.
  */
-export const send: Send = ({ method, url, headers, body }, timeoutMs) => {
-  const { promise, resolve } = Promise.withResolvers<Outcome>();
+export const sendRequest: HttpClient = ({ method, url, headers, body }, timeoutMs) => {
+  const { promise, resolve } = Promise.withResolvers<HttpOutcome>();
   let connected = false;
   let answered = false;
   const fail = (error: unknown): void => {
@@ -51,7 +51,7 @@ export const send: Send = ({ method, url, headers, body }, timeoutMs) => {
     });
     request.on('response', (response) => {
       answered = true;
-      resolve(readAnswer(response));
+      resolve(readResponse(response));
     });
     request.on('error', fail);
     request.on('close', () => {
@@ -65,9 +65,9 @@ export const send: Send = ({ method, url, headers, body }, timeoutMs) => {
   return promise;
 };
 
-async function readAnswer(response: IncomingMessage): Promise<Answer> {
+async function readResponse(response: IncomingMessage): Promise<HttpResponse> {
   const chunks: Buffer[] = [];
-  const patience = setTimeout(() => response.destroy(), BODY_TIMEOUT);
+  const bodyDeadline = setTimeout(() => response.destroy(), BODY_TIMEOUT);
   try {
     let size = 0;
     for await (const chunk of response) {
@@ -78,7 +78,7 @@ async function readAnswer(response: IncomingMessage): Promise<Answer> {
   } catch {
     // A body that breaks off still came with its status.
   }
-  clearTimeout(patience);
+  clearTimeout(bodyDeadline);
   const headers = Object.entries(response.headers).map(([name, value]) => [name, value?.toString()]);
   // Streaming drops a character that the limit cut in half.
   const body = new TextDecoder().decode(Buffer.concat(chunks).subarray(0, MAX_RESPONSE_BYTES), { stream: true });
@@ -86,6 +86,6 @@ async function readAnswer(response: IncomingMessage): Promise<Answer> {
 }
 
 function describe(error: unknown): string {
-  if (error instanceof Refused) return `Not sent: the URL ${error.message}`;
-  return messageOf(error instanceof AggregateError ? error.errors[0] : error);
+  if (error instanceof BlockedUrlError) return `Not sent: the URL ${error.message}`;
+  return errorMessage(error instanceof AggregateError ? error.errors[0] : error);
 }

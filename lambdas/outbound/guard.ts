@@ -2,17 +2,17 @@ import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { isInRanges, isPublic } from '../domain/address.ts';
-import { within } from '../platform/async.ts';
+import { withTimeout } from '../platform/async.ts';
 import { environment } from '../platform/environment.ts';
 
 /** A URL that the gateway will not call. */
-export class Refused extends Error {}
+export class BlockedUrlError extends Error {}
 
 const allowsHttp = (): boolean => environment('OUTBOUND_ALLOW_HTTP') === 'true';
 
 function checkAddress(address: string): void {
   if (isPublic(address) || isInRanges(address, environment('OUTBOUND_ALLOWED_CIDRS').split(','))) return;
-  throw new Refused('must lead to a public address');
+  throw new BlockedUrlError('must lead to a public address');
 }
 
 const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
@@ -20,8 +20,9 @@ const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 /** Checks all that needs no DNS. That includes a literal address, for which Node makes no look-up. */
 export function checkUrl(text: string): URL {
   const url = URL.parse(text);
-  if (!url) throw new Refused('must be a whole URL, such as https://example.com/webhooks');
-  if (url.protocol !== 'https:' && !(url.protocol === 'http:' && allowsHttp())) throw new Refused('must use HTTPS');
+  if (!url) throw new BlockedUrlError('must be a whole URL, such as https://example.com/webhooks');
+  if (url.protocol !== 'https:' && !(url.protocol === 'http:' && allowsHttp()))
+    throw new BlockedUrlError('must use HTTPS');
   if (isIP(hostOf(url))) checkAddress(hostOf(url));
   return url;
 }
@@ -38,12 +39,12 @@ export async function resolveChecked(host: string): Promise<LookupAddress[]> {
 }
 
 /** Gives the reason why a URL cannot be saved, or null. */
-export async function refuseUrl(text: string): Promise<string | null> {
+export async function findUrlProblem(text: string): Promise<string | null> {
   try {
-    await within(4000, resolveChecked(hostOf(checkUrl(text))));
+    await withTimeout(4000, resolveChecked(hostOf(checkUrl(text))));
     return null;
   } catch (error) {
-    if (error instanceof Refused) return error.message;
+    if (error instanceof BlockedUrlError) return error.message;
     // A gateway that allows plain HTTP is on a laptop, which may be offline. Each connection is checked regardless.
     return allowsHttp() ? null : 'has a host name that does not resolve';
   }

@@ -15,7 +15,7 @@ export function memoize<Key, Value>(load: (key: Key) => Promise<Value>): (key: K
 }
 
 /** Stops waiting after a time. The work itself goes on. */
-export async function within<Value>(milliseconds: number, work: Promise<Value>): Promise<Value> {
+export async function withTimeout<Value>(milliseconds: number, work: Promise<Value>): Promise<Value> {
   const timeout = Promise.withResolvers<never>();
   const timer = setTimeout(() => timeout.reject(new Error(`No answer within ${milliseconds} ms`)), milliseconds);
   try {
@@ -26,7 +26,7 @@ export async function within<Value>(milliseconds: number, work: Promise<Value>):
 }
 
 /** Like `Promise.all`, but lets everything finish first: Lambda freezes whatever a handler leaves running. */
-export async function all<Value>(work: Iterable<Promise<Value>>): Promise<Value[]> {
+export async function awaitAll<Value>(work: Iterable<Promise<Value>>): Promise<Value[]> {
   return (await Promise.allSettled(work)).map((result) => {
     if (result.status === 'rejected') throw result.reason;
     return result.value;
@@ -34,7 +34,7 @@ export async function all<Value>(work: Iterable<Promise<Value>>): Promise<Value[
 }
 
 /** How long items wait for others that are expected. */
-const LINGER = 25;
+const LINGER_MS = 25;
 
 /**
  * Handles items that arrive at about the same time together. It starts as soon as it has the `expected` number, so by
@@ -49,7 +49,7 @@ export function coalesce<Item>(handle: (items: Item[]) => Promise<void>, expecte
     if (--missing === 0) allHere.resolve();
     if (!waiting) {
       const items: Item[] = [];
-      const turn = missing > 0 ? Promise.all([last, Promise.race([allHere.promise, sleep(LINGER)])]) : last;
+      const turn = missing > 0 ? Promise.all([last, Promise.race([allHere.promise, sleep(LINGER_MS)])]) : last;
       const done = turn.then(() => {
         waiting = undefined;
         return handle(items);

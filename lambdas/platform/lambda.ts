@@ -5,7 +5,7 @@ import { publishMetrics } from './metrics.ts';
 export type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
 
 /** What every function shares. */
-export function lambda<Event, Result>(handle: Handler<Event, Result>): Handler<Event, Result> {
+export function lambdaHandler<Event, Result>(handle: Handler<Event, Result>): Handler<Event, Result> {
   return middy<Event, Result>({ timeoutEarlyInMillis: 0 })
     .after(publishMetrics)
     .onError(publishMetrics)

@@ -8,12 +8,12 @@ const logger = (): Logger => (made ??= new Logger());
 type Ids = Record<string, string | number | undefined>;
 
 export function logWarning(message: string, error: unknown, ids: Ids = {}): void {
-  logger().warn(message, { ...ids, cause: messageOf(error) });
+  logger().warn(message, { ...ids, cause: errorMessage(error) });
 }
 
 export function logError(message: string, error: unknown, ids: Ids = {}): void {
   logger().error(message, { ...ids, cause: error instanceof Error ? error.stack : String(error) });
 }
 
-export const messageOf = (error: unknown): string =>
+export const errorMessage = (error: unknown): string =>
   error instanceof Error ? error.message || error.name : String(error);

@@ -3,7 +3,7 @@ import { METRIC_NAMESPACE, METRICS, type MetricName } from './metric-names.ts';
 
 let metrics: Metrics | undefined;
 
-export function measure(name: MetricName, value = 1): void {
+export function recordMetric(name: MetricName, value = 1): void {
   metrics ??= new Metrics({ namespace: METRIC_NAMESPACE });
   metrics.addMetric(name, METRICS[name], value);
 }

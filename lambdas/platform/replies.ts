@@ -9,5 +9,5 @@ export const errorReply = (statusCode: number, code: string, message: string): H
   body: JSON.stringify({ error: { code, message } }),
 });
 
-export const bytesOf = ({ body = '', isBase64Encoded }: HttpEvent): Buffer =>
+export const requestBytes = ({ body = '', isBase64Encoded }: HttpEvent): Buffer =>
   Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8');

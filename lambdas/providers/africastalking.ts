@@ -1,10 +1,10 @@
 import * as v from 'valibot';
-import { type Answer, isSuccess } from '../domain/http.ts';
+import { type HttpResponse, isSuccess } from '../domain/http.ts';
 import type { Message } from '../domain/message.ts';
 import { readBody } from '../reading/body.ts';
 import type { Fields } from '../reading/fields.ts';
 import { readTime, UTC } from '../reading/time.ts';
-import { orNull, quote } from '../reading/unreadable.ts';
+import { orNull, quoteSafely } from '../reading/unreadable.ts';
 import type { Driver, Reading, Sms, SmsResult } from './driver.ts';
 import { ignored, processed, unknownWord, vocabulary } from './reports.ts';
 import { credential, httpOrigin, settingsObject } from './settings.ts';
@@ -101,7 +101,7 @@ function readDeliveryReport(body: Fields): Reading {
 }
 
 /** A 201 says only that the request was understood. Each recipient has a code of its own. */
-function readSendResult(answer: Answer, sms: Sms, { from }: AfricasTalkingSettings): SmsResult {
+function readSendResult(answer: HttpResponse, sms: Sms, { from }: AfricasTalkingSettings): SmsResult {
   const data = orNull(() => fieldsOf(answer).object('SMSMessageData'));
   const recipient = orNull(() => data?.list('Recipients')[0]);
   if (!recipient || !isSuccess(answer)) return refusal(CARRIER, answer, data?.text('Message') ?? answer.body);
@@ -112,7 +112,11 @@ function readSendResult(answer: Answer, sms: Sms, { from }: AfricasTalkingSettin
   const messageId = id === 'None' ? null : id;
   if (code === null ? word !== 'Success' : !ACCEPTED_CODES.includes(code)) {
     const retry = messageId === null && PASSING_FAULT_CODES.includes(code ?? '');
-    return { sent: false, reason: `${CARRIER} refused the message: ${quote(`${code ?? ''} ${word}`.trim())}`, retry };
+    return {
+      sent: false,
+      reason: `${CARRIER} refused the message: ${quoteSafely(`${code ?? ''} ${word}`.trim())}`,
+      retry,
+    };
   }
   if (messageId === null) return { sent: true, report: null };
   const details = {

@@ -1,5 +1,5 @@
 import type { GenericSchema } from 'valibot';
-import type { Answer, OutboundRequest, Send } from '../domain/http.ts';
+import type { HttpClient, HttpResponse, OutboundRequest } from '../domain/http.ts';
 import type { MessageReport, Report } from '../domain/report.ts';
 
 /** A callback as it arrived. Everything here is stored, so that it can be checked and read again. */
@@ -75,7 +75,7 @@ export interface Driver<Settings = Record<string, unknown>> {
     check(callback: Inbound, settings: Settings): string | null;
   };
   /** How a provider that must be asked proves a callback, after the 200. With neither, the app gets a URL token. */
-  confirm?(callback: Inbound, settings: Settings, send: Send): Promise<Confirmation>;
+  confirm?(callback: Inbound, settings: Settings, send: HttpClient): Promise<Confirmation>;
 
   /** Throws `Unreadable`, and nothing else, for a body that it cannot make sense of. */
   read(callback: Inbound, settings: Settings): Reading;
@@ -96,7 +96,7 @@ export interface Driver<Settings = Record<string, unknown>> {
     request(sms: Sms, settings: Settings): OutboundRequest;
     /** The request headers that hold credentials, which are kept out of attempt logs. */
     secretHeaders: readonly string[];
-    result(answer: Answer, sms: Sms, settings: Settings): SmsResult;
+    result(answer: HttpResponse, sms: Sms, settings: Settings): SmsResult;
   };
 
   /** What the provider will not like about a callback URL. */

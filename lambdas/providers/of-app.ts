@@ -1,5 +1,5 @@
 import type { App } from '../domain/app.ts';
-import { bodyOf, type Callback } from '../domain/callback.ts';
+import { type Callback, callbackBytes } from '../domain/callback.ts';
 import { unseal } from '../platform/crypto.ts';
 import type { Driver, Inbound } from './driver.ts';
 import { driverFor, type ProviderName } from './index.ts';
@@ -15,5 +15,5 @@ export async function settingsOf(app: App): Promise<Record<string, unknown>> {
 
 export function inboundOf(callback: Callback): Inbound {
   const { action, contentType, url, headers } = callback;
-  return { action, body: bodyOf(callback), contentType, url, headers };
+  return { action, body: callbackBytes(callback), contentType, url, headers };
 }

@@ -1,5 +1,5 @@
 import type { PaymentReport, Report } from '../domain/report.ts';
-import { quote } from '../reading/unreadable.ts';
+import { quoteSafely } from '../reading/unreadable.ts';
 import type { Reading } from './driver.ts';
 
 export const processed = (...reports: Report[]): Reading => ({ status: 'processed', reports });
@@ -8,7 +8,7 @@ export const rejected = (reason: string): Reading => ({ status: 'rejected', reas
 
 /** A word that a provider has added must stay visible, and must not pass for one that we know. */
 export const unknownWord = (field: string, word: string): Reading =>
-  ignored(`${field} ${quote(word)} is not one that the gateway knows, so nothing was recorded`);
+  ignored(`${field} ${quoteSafely(word)} is not one that the gateway knows, so nothing was recorded`);
 
 /** Looks up a provider's word, whatever its case, width, spaces and punctuation. */
 export function vocabulary<Meaning>(meanings: Record<string, Meaning>): (word: string | null) => Meaning | undefined {

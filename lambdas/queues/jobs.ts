@@ -1,18 +1,18 @@
-/** A stored item that travels with its job, which saves the worker a read. */
-export interface Carried {
+/** A copy of a stored item inside its job, which saves the worker a read. */
+export interface EmbeddedItem {
   format: number;
   revision: string;
   document: string;
 }
 
-/** A queue message. Apart from a carried callback, it only points at the table, so it is safe to repeat or lose. */
+/** A queue message. Apart from an embedded callback, it only points at the table, so it is safe to repeat or lose. */
 export type MatchJob =
-  | { kind: 'callback'; id: string; carried?: Carried }
+  | { kind: 'callback'; id: string; embedded?: EmbeddedItem }
   | { kind: 'expected-payment'; id: string }
   | { kind: 'task'; id: string }
   | { kind: 'notices'; appId: number; id: number };
 
-export type DeliveryJob = { kind: 'delivery'; id: string; carried?: Carried };
+export type DeliveryJob = { kind: 'delivery'; id: string; embedded?: EmbeddedItem };
 
 export type Job = MatchJob | DeliveryJob;
 
@@ -20,4 +20,21 @@ export type Job = MatchJob | DeliveryJob;
 export type QueueName = 'match' | 'delivery' | 'retry';
 
 /** Where a job goes when it is not new. */
-export const laterQueue = (job: Job): 'match' | 'retry' => (job.kind === 'delivery' ? 'retry' : 'match');
+export const requeueTarget = (job: Job): 'match' | 'retry' => (job.kind === 'delivery' ? 'retry' : 'match');
+
+// In a message, `embedded` is spelled `carried`. Messages outlive a deployment, so that name cannot change.
+
+export function serializeJob(job: Job): string {
+  const { embedded, ...rest } = job as Job & { embedded?: EmbeddedItem };
+  return JSON.stringify({ ...rest, carried: embedded });
+}
+
+export function parseJob<Expected extends Job>(body: string): Expected {
+  try {
+    const { carried, ...rest } = JSON.parse(body);
+    return { ...rest, embedded: carried };
+  } catch {
+    // The parser's own message would quote the body into the log.
+    throw new Error('The message is not JSON');
+  }
+}

@@ -1,8 +1,8 @@
 import { DeleteMessageBatchCommand, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
-import { all, chunks } from '../platform/async.ts';
+import { awaitAll, chunks } from '../platform/async.ts';
 import { sqs } from './send.ts';
 
-export interface Received {
+export interface QueueMessage {
   id: string;
   receipt: string;
   body: string;
@@ -10,7 +10,7 @@ export interface Received {
   redelivered: boolean;
 }
 
-export async function receive(url: string, waitSeconds: number): Promise<Received[]> {
+export async function receiveMessages(url: string, waitSeconds: number): Promise<QueueMessage[]> {
   const { Messages = [] } = await sqs.send(
     new ReceiveMessageCommand({
       QueueUrl: url,
@@ -28,19 +28,10 @@ export async function receive(url: string, waitSeconds: number): Promise<Receive
 }
 
 /** A message that is not removed comes again, which every job allows for. */
-export async function remove(url: string, messages: readonly Received[]): Promise<void> {
-  const removeBatch = (batch: Received[]): Promise<unknown> => {
+export async function deleteMessages(url: string, messages: readonly QueueMessage[]): Promise<void> {
+  const removeBatch = (batch: QueueMessage[]): Promise<unknown> => {
     const Entries = batch.map(({ receipt }, index) => ({ Id: String(index), ReceiptHandle: receipt }));
     return sqs.send(new DeleteMessageBatchCommand({ QueueUrl: url, Entries }));
   };
-  await all(chunks(messages, 10).map(removeBatch));
-}
-
-export function parseJob<Expected>(body: string): Expected {
-  try {
-    return JSON.parse(body);
-  } catch {
-    // The parser's own message would quote the body into the log.
-    throw new Error('The message is not JSON');
-  }
+  await awaitAll(chunks(messages, 10).map(removeBatch));
 }

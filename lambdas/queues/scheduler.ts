@@ -3,12 +3,12 @@ import { digest } from '../domain/ids.ts';
 import { iso, SECOND } from '../domain/time.ts';
 import { CLIENT_OPTIONS } from '../platform/aws.ts';
 import { environment } from '../platform/environment.ts';
-import { type Job, laterQueue } from './jobs.ts';
+import { type Job, requeueTarget } from './jobs.ts';
 
 const scheduler = new SchedulerClient(CLIENT_OPTIONS);
 
 /** Named after the job and the time, so that asking twice makes one schedule. */
-export async function schedule(time: number, job: Job): Promise<void> {
+export async function createSchedule(time: number, job: Job): Promise<void> {
   const input = JSON.stringify(job);
   const command = new CreateScheduleCommand({
     Name: `${job.kind}-${digest(input, time)}`,
@@ -17,7 +17,7 @@ export async function schedule(time: number, job: Job): Promise<void> {
     FlexibleTimeWindow: { Mode: 'OFF' },
     ActionAfterCompletion: 'DELETE',
     Target: {
-      Arn: environment(laterQueue(job) === 'retry' ? 'RETRY_QUEUE_ARN' : 'MATCH_QUEUE_ARN'),
+      Arn: environment(requeueTarget(job) === 'retry' ? 'RETRY_QUEUE_ARN' : 'MATCH_QUEUE_ARN'),
       RoleArn: environment('SCHEDULER_ROLE_ARN'),
       DeadLetterConfig: { Arn: environment('SCHEDULER_DEAD_LETTERS_ARN') },
       Input: input,

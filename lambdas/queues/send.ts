@@ -1,8 +1,8 @@
 import { SendMessageBatchCommand, SendMessageCommand, type SendMessageRequest, SQSClient } from '@aws-sdk/client-sqs';
-import { all, backOff, chunks, coalesce } from '../platform/async.ts';
+import { awaitAll, backOff, chunks, coalesce } from '../platform/async.ts';
 import { CLIENT_OPTIONS } from '../platform/aws.ts';
 import { environment } from '../platform/environment.ts';
-import type { Job, QueueName } from './jobs.ts';
+import { type Job, type QueueName, serializeJob } from './jobs.ts';
 
 export const sqs = new SQSClient({ ...CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });
 
@@ -20,17 +20,17 @@ export interface Envelope {
 }
 
 const messageOf = ({ job, appId, delaySeconds }: Envelope): Omit<SendMessageRequest, 'QueueUrl'> => ({
-  MessageBody: JSON.stringify(job),
+  MessageBody: serializeJob(job),
   MessageGroupId: appId?.toString(),
   DelaySeconds: delaySeconds,
 });
 
-export async function send(queue: QueueName, envelope: Envelope): Promise<void> {
+export async function enqueue(queue: QueueName, envelope: Envelope): Promise<void> {
   await sqs.send(new SendMessageCommand({ QueueUrl: queueUrl(queue), ...messageOf(envelope) }));
 }
 
-export async function sendAll(queue: QueueName, envelopes: readonly Envelope[]): Promise<void> {
-  await all(chunks(envelopes, BATCH_SIZE).map((batch) => sendBatch(queue, batch)));
+export async function enqueueAll(queue: QueueName, envelopes: readonly Envelope[]): Promise<void> {
+  await awaitAll(chunks(envelopes, BATCH_SIZE).map((batch) => sendBatch(queue, batch)));
 }
 
 /** SQS answers 200 to a batch even when some of its entries failed. */
@@ -53,9 +53,9 @@ export type Enqueue = (queue: QueueName, envelope: Envelope) => Promise<void>;
  * For jobs that run side by side: what they send at about the same time shares a request. Deliveries that go together
  * also reach their worker together, so the first waits a moment for as many as are expected.
  */
-export function sharedSender(deliveries = 1): Enqueue {
+export function batchingEnqueue(deliveries = 1): Enqueue {
   const to = (queue: QueueName, expected?: number): ((envelope: Envelope) => Promise<void>) =>
-    coalesce<Envelope>((envelopes) => sendAll(queue, envelopes), expected);
+    coalesce<Envelope>((envelopes) => enqueueAll(queue, envelopes), expected);
   const senders = { match: to('match'), delivery: to('delivery', deliveries), retry: to('retry') };
   return (queue, envelope) => senders[queue](envelope);
 }

@@ -1,12 +1,12 @@
 import { MINUTE, SECOND } from '../domain/time.ts';
-import { type Job, laterQueue } from './jobs.ts';
+import { type Job, requeueTarget } from './jobs.ts';
 import type { Enqueue } from './send.ts';
 
 /** Has a job run at a time. Scheduler is precise only to the minute, so shorter waits are SQS delays. */
-export async function wakeAt(time: number, job: Job, appId: number, enqueue: Enqueue): Promise<void> {
+export async function scheduleJob(time: number, job: Job, appId: number, enqueue: Enqueue): Promise<void> {
   const delaySeconds = Math.max(0, Math.ceil((time - Date.now()) / SECOND));
-  if (delaySeconds < MINUTE / SECOND) return enqueue(laterQueue(job), { job, appId, delaySeconds });
-  const { schedule } = await import('./scheduler.ts');
+  if (delaySeconds < MINUTE / SECOND) return enqueue(requeueTarget(job), { job, appId, delaySeconds });
+  const { createSchedule: schedule } = await import('./scheduler.ts');
   await schedule(time, job);
 }
 

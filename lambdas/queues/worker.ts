@@ -2,29 +2,29 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { coalesce } from '../platform/async.ts';
 import { logError, logWarning } from '../platform/logger.ts';
-import type { Job, QueueName } from './jobs.ts';
-import { parseJob, type Received, receive, remove } from './receive.ts';
+import { ConcurrencyLimiter } from './concurrency-limiter.ts';
+import { type Job, parseJob, type QueueName } from './jobs.ts';
+import { deleteMessages, type QueueMessage, receiveMessages } from './receive.ts';
 import { queueUrl } from './send.ts';
-import { Slots } from './slots.ts';
 
 /** How long a worker lets other people's servers hold it before it goes back to its queue. */
-const PATIENCE = 400;
-const GLANCE = 20;
+const FETCH_AFTER_MS = 400;
+const POLL_INTERVAL_MS = 20;
 const MAX_OPEN_JOBS = 100;
 
-export interface Shift {
+export interface WorkerContext {
   /** Marks a wait for somebody else's server, during which the worker is free for other jobs. */
-  waitFor<Value>(request: Promise<Value>): Promise<Value>;
+  whileIdle<Value>(request: Promise<Value>): Promise<Value>;
   remainingTime(): number;
-  slots: Slots;
+  limiter: ConcurrencyLimiter;
 }
 
-export interface Work<Expected extends Job> {
+export interface QueueConsumer<Expected extends Job> {
   queue: QueueName;
   /** The longest that a job can take. The worker fetches none with less time than this left. */
   longestJob: number;
   /** Called for each batch, so that its jobs can share what they read. */
-  startBatch(shift: Shift, size: number): (job: Expected, redelivered: boolean) => Promise<void>;
+  startBatch(worker: WorkerContext, size: number): (job: Expected, redelivered: boolean) => Promise<void>;
 }
 
 /**
@@ -33,24 +33,24 @@ export interface Work<Expected extends Job> {
  * Lambda gives a worker no more messages until it returns, so a few endpoints that hang could hold every worker
  * there is. A worker that is only waiting therefore fetches from its queue itself, in time that is paid for anyway.
  */
-export async function work<Expected extends Job>(
+export async function consumeBatch<Expected extends Job>(
   event: SQSEvent,
   context: Context,
-  { queue, longestJob, startBatch }: Work<Expected>,
+  { queue, longestJob, startBatch }: QueueConsumer<Expected>,
 ): Promise<SQSBatchResponse> {
   const open = new Set<Promise<void>>();
   let waiting = 0;
-  const shift: Shift = {
+  const worker: WorkerContext = {
     remainingTime: () => context.getRemainingTimeInMillis(),
-    slots: new Slots(),
-    waitFor(request) {
+    limiter: new ConcurrencyLimiter(),
+    whileIdle(request) {
       waiting++;
       return request.finally(() => waiting--);
     },
   };
 
-  function start(messages: Received[], finish: (message: Received) => unknown): void {
-    const run = startBatch(shift, messages.length);
+  function start(messages: QueueMessage[], finish: (message: QueueMessage) => unknown): void {
+    const run = startBatch(worker, messages.length);
     for (const message of messages) {
       const job = (async () => {
         await run(parseJob(message.body), message.redelivered);
@@ -70,19 +70,19 @@ export async function work<Expected extends Job>(
     redelivered: attributes.ApproximateReceiveCount !== '1',
   }));
   start(given, (message) => failed.delete(message.id));
-  await untilDone(open, PATIENCE);
+  await untilDone(open, FETCH_AFTER_MS);
 
-  const acknowledge = coalesce<Received>((messages) => remove(queueUrl(queue), messages));
+  const acknowledge = coalesce<QueueMessage>((messages) => deleteMessages(queueUrl(queue), messages));
   while (open.size > 0) {
-    if (waiting < open.size || open.size >= MAX_OPEN_JOBS || shift.remainingTime() < longestJob) {
-      await untilDone(open, GLANCE);
+    if (waiting < open.size || open.size >= MAX_OPEN_JOBS || worker.remainingTime() < longestJob) {
+      await untilDone(open, POLL_INTERVAL_MS);
       continue;
     }
     try {
-      start(await receive(queueUrl(queue), 1), acknowledge);
+      start(await receiveMessages(queueUrl(queue), 1), acknowledge);
     } catch (error) {
       logWarning('A waiting worker could not fetch more jobs', error, { queue });
-      await sleep(PATIENCE);
+      await sleep(FETCH_AFTER_MS);
     }
   }
   return { batchItemFailures: [...failed].map((itemIdentifier) => ({ itemIdentifier })) };

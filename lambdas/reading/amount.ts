@@ -1,6 +1,6 @@
 import { formatAmount, minorUnitPlaces, thousandths, toThousandths } from '../domain/money.ts';
 import { isBlank, scalarText } from './scalar.ts';
-import { orNull, quote, Unreadable } from './unreadable.ts';
+import { orNull, quoteSafely, Unreadable } from './unreadable.ts';
 
 const LONGEST_SPELLING = 64;
 const AMBIGUOUS = 'is ambiguous: its separator could mark either thousands or decimals';
@@ -24,7 +24,7 @@ const SPELLINGS = [
 /** A positive amount, as records spell it. */
 export function readAmount(value: unknown, currency: string | null, field: string): string {
   const { amount, negative } = readSignedAmount(value, currency, field);
-  if (negative) throw new Unreadable(`${field} ${quote(scalarText(value) ?? '')} is not above zero`);
+  if (negative) throw new Unreadable(`${field} ${quoteSafely(scalarText(value) ?? '')} is not above zero`);
   return amount;
 }
 
@@ -41,7 +41,7 @@ export function readSignedAmount(
   if (isBlank(value)) throw new Unreadable(`${field} is missing`);
   const text = scalarText(value);
   if (text === null) throw new Unreadable(`${field} is neither text nor a number`);
-  const fault = (what: string): Unreadable => new Unreadable(`${field} ${quote(text)} ${what}`);
+  const fault = (what: string): Unreadable => new Unreadable(`${field} ${quoteSafely(text)} ${what}`);
   if (text.length > LONGEST_SPELLING) throw fault('is too long for an amount');
 
   const signed = withoutCurrency(text.replace(/\s/g, ' '), currency);
@@ -78,7 +78,7 @@ export function readCurrency(value: unknown, field: string): string | null {
   const text = scalarText(value) ?? '';
   if (/^kshs?\.?$/i.test(text)) return 'KES';
   if (/^[a-z]{3}$/i.test(text)) return text.toUpperCase();
-  throw new Unreadable(`${field} ${quote(text)} is not a currency code`);
+  throw new Unreadable(`${field} ${quoteSafely(text)} is not a currency code`);
 }
 
 const inCurrency = (currency: string | null): string => (currency ? ` in ${currency}` : '');

@@ -2,7 +2,7 @@ import { Fields } from './fields.ts';
 import { parseForm } from './form.ts';
 import { parseJsonExactly } from './json.ts';
 import { decodeText, trim } from './text.ts';
-import { quote, Unreadable } from './unreadable.ts';
+import { quoteSafely, Unreadable } from './unreadable.ts';
 
 export interface Body {
   body: Buffer;
@@ -10,7 +10,8 @@ export interface Body {
 }
 
 const looksLikeJson = (text: string): boolean => /^[{["]/.test(text);
-const neither = (text: string): Unreadable => new Unreadable(`The body is neither JSON nor a form: ${quote(text)}`);
+const neither = (text: string): Unreadable =>
+  new Unreadable(`The body is neither JSON nor a form: ${quoteSafely(text)}`);
 
 /** A callback's fields, from JSON or a form, whichever the body holds. */
 export function readBody({ body, contentType }: Body): Fields {
@@ -34,5 +35,5 @@ function objectIn(json: string): Fields {
   if (typeof value === 'string' && value.trimStart().startsWith('{')) value = parseJsonExactly(value);
   const [only, ...others] = [value].flat();
   if (only instanceof Fields && others.length === 0) return only;
-  throw new Unreadable(`The body is not one JSON object: ${quote(json)}`);
+  throw new Unreadable(`The body is not one JSON object: ${quoteSafely(json)}`);
 }

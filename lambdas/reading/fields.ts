@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from '../domain/transaction.ts';
 import { isBlank, Numeral, scalarText } from './scalar.ts';
 import { clip, trim } from './text.ts';
-import { orNull, quote, Unreadable } from './unreadable.ts';
+import { orNull, quoteSafely, Unreadable } from './unreadable.ts';
 
 // An `import` of this module would load all of its lazy exports, at every cold start of ipn.
 const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
@@ -66,17 +66,18 @@ export class Fields {
   id(name: string): string | null {
     const id = this.code(name);
     if (id === null) return null;
-    if (id.length > LONGEST_ID) throw new Unreadable(`${name} ${quote(id)} is longer than ${LONGEST_ID} characters`);
-    if (/[\p{Cc}\p{Cs}]/u.test(id)) throw new Unreadable(`${name} ${quote(id)} holds characters that no id has`);
+    if (id.length > LONGEST_ID)
+      throw new Unreadable(`${name} ${quoteSafely(id)} is longer than ${LONGEST_ID} characters`);
+    if (/[\p{Cc}\p{Cs}]/u.test(id)) throw new Unreadable(`${name} ${quoteSafely(id)} holds characters that no id has`);
     return id;
   }
 
   requiredCode(name: string): string {
-    return this.code(name) ?? missing(name);
+    return this.code(name) ?? throwMissing(name);
   }
 
   requiredId(name: string): string {
-    return this.id(name) ?? missing(name);
+    return this.id(name) ?? throwMissing(name);
   }
 
   /** Empty if the name is missing or holds something else. */
@@ -120,7 +121,7 @@ export class Fields {
   }
 }
 
-export function missing(name: string): never {
+export function throwMissing(name: string): never {
   throw new Unreadable(`${name} is missing`);
 }
 

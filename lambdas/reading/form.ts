@@ -1,4 +1,4 @@
-import { charsetOf, type Decode, decodeText, trim, trusting, utf8Or } from './text.ts';
+import { charsetOf, type Decode, decoderForCharset, decodeText, trim, utf8Or } from './text.ts';
 
 export type Pair = [name: string, value: string];
 
@@ -7,7 +7,7 @@ export function parseForm(body: Buffer, contentType: string | null): Pair[] {
   // PayPal names its encoding in a field of the form itself.
   const charset = /(?:^|&)charset=([\w-]{1,40})/i.exec(decodeText(body))?.[1];
   const text = decodeText(body, charset ? `charset=${charset}` : contentType);
-  const decode = charset ? trusting(charset) : utf8Or(charsetOf(contentType));
+  const decode = charset ? decoderForCharset(charset) : utf8Or(charsetOf(contentType));
   return trim(text)
     .split('&')
     .filter(Boolean)

@@ -1,7 +1,7 @@
 import type { Json } from '../domain/transaction.ts';
 import { type Entry, Fields, type Value } from './fields.ts';
 import { Numeral } from './scalar.ts';
-import { quote, Unreadable } from './unreadable.ts';
+import { quoteSafely, Unreadable } from './unreadable.ts';
 
 const DEEPEST = 32;
 
@@ -17,10 +17,10 @@ export function parseJson(text: string): Json {
 /** The engine's message quotes the body unescaped, so only the place of the fault is taken from it. */
 function faultIn(text: string, message: string): string {
   const token = /^SyntaxError: Unexpected token '(.)'/su.exec(message)?.[1];
-  if (token) return `it has an unexpected ${quote(token)}`;
+  if (token) return `it has an unexpected ${quoteSafely(token)}`;
   const position = Number(/at position (\d+)/.exec(message)?.[1] ?? text.length);
   const rest = text.slice(position);
-  return rest ? `at character ${position + 1}, ${quote(rest)}` : 'it ends too soon';
+  return rest ? `at character ${position + 1}, ${quoteSafely(rest)}` : 'it ends too soon';
 }
 
 /** A sender that builds its JSON by hand leaves a payer's tab or line break as it was typed. */

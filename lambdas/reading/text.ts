@@ -56,7 +56,7 @@ function westernOrDamagedUtf8(): Decode {
 }
 
 /** For a label that is usually right. Short texts are valid UTF-8 by chance more often: `JOSÉ’S` is. */
-export function trusting(charset: string): Decode {
+export function decoderForCharset(charset: string): Decode {
   const decoder = codePage(charset);
   if (!decoder) return utf8Or(null);
   const decode = decodeWith(decoder);

@@ -6,7 +6,7 @@ export class Unreadable extends Error {
 const LONGEST_QUOTE = 60;
 
 /** Somebody else's text, made safe for a reason that may be printed on a terminal. */
-export function quote(text: string): string {
+export function quoteSafely(text: string): string {
   const clipped = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
   return `"${clipped.toWellFormed().replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, '\uFFFD')}"`;
 }

@@ -1,7 +1,7 @@
 import type { Account, ApiKey } from '../domain/account.ts';
 import { unseal } from '../platform/crypto.ts';
-import { Collection, packed } from './collection.ts';
-import { type Key, LAST, stateTable } from './table.ts';
+import { Collection, encodeItem } from './collection.ts';
+import { KEY_MAX, type Key, stateTable } from './table.ts';
 
 const ACCOUNTS = 'accounts';
 const accountKey = (id: number): Key => ({ pk: ACCOUNTS, sk: String(id) });
@@ -10,7 +10,7 @@ const keyKey = (accountId: number, id: number): Key => ({ pk: `account#${account
 const accounts = new Collection<Account>({ table: stateTable, key: ({ id }) => accountKey(id) });
 const keys = new Collection<ApiKey>({ table: stateTable, key: ({ accountId, id }) => keyKey(accountId, id) });
 
-export const createAccount = (account: Account): Promise<boolean> => accounts.create(packed(account));
+export const createAccount = (account: Account): Promise<boolean> => accounts.create(encodeItem(account));
 export const listAccounts = (): Promise<Account[]> => Array.fromAsync(accounts.query({ partition: ACCOUNTS }));
 
 export const getAccount = (id: number): Promise<Account | undefined> => accounts.get(accountKey(id));
@@ -26,8 +26,8 @@ export async function changeAccount(id: number, apply: (account: Account) => Acc
   await accounts.change(accountKey(id), (account) => account && apply(account));
 }
 
-export const createKey = (key: ApiKey): Promise<boolean> => keys.create(packed(key));
+export const createKey = (key: ApiKey): Promise<boolean> => keys.create(encodeItem(key));
 export const getKey = (accountId: number, id: number): Promise<ApiKey | undefined> => keys.get(keyKey(accountId, id));
 export const deleteKey = (key: ApiKey): Promise<void> => keys.delete(keyKey(key.accountId, key.id));
 export const listKeys = (accountId: number): Promise<ApiKey[]> =>
-  Array.fromAsync(keys.query({ partition: `account#${accountId}`, from: 'key#', to: `key#${LAST}` }));
+  Array.fromAsync(keys.query({ partition: `account#${accountId}`, from: 'key#', to: `key#${KEY_MAX}` }));

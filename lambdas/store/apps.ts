@@ -1,9 +1,9 @@
 import type { App } from '../domain/app.ts';
 import type { AutoResponse, Webhook } from '../domain/webhook.ts';
-import { all } from '../platform/async.ts';
-import { Collection, open, packed } from './collection.ts';
-import { type Attributes, type Key, LAST, stateTable } from './table.ts';
-import { dueAt } from './unfinished.ts';
+import { awaitAll } from '../platform/async.ts';
+import { Collection, decodeItem, encodeItem } from './collection.ts';
+import { type Attributes, KEY_MAX, type Key, stateTable } from './table.ts';
+import { dueAttributes } from './unfinished.ts';
 
 /** An app shares its partition with its webhooks and auto-responses, so that one query reads them all. */
 const partitionOf = (appId: number): string => `app#${appId}`;
@@ -19,24 +19,24 @@ export const getApp = (id: number): Promise<App | undefined> => apps.get(appKey(
 
 /** Pointers are written first and removed last: one that leads nowhere is harmless. */
 export async function createApp(app: App): Promise<void> {
-  await listings.create(packed({ id: app.id, accountId: app.accountId }));
-  await apps.create(packed(app));
+  await listings.create(encodeItem({ id: app.id, accountId: app.accountId }));
+  await apps.create(encodeItem(app));
 }
 
 export const changeApp = (id: number, apply: (app: App) => App | Promise<App>): Promise<App | undefined> =>
   apps.change(appKey(id), (app) => app && apply(app));
 
 export async function listApps(accountId: number): Promise<App[]> {
-  const listed = listings.query({ partition: `account#${accountId}`, from: 'app#', to: `app#${LAST}` });
+  const listed = listings.query({ partition: `account#${accountId}`, from: 'app#', to: `app#${KEY_MAX}` });
   return apps.getAll(await Array.fromAsync(listed, ({ id }) => appKey(id)));
 }
 
 /** The app's records and logs stay in the tables. */
 export async function deleteApp(app: App): Promise<void> {
-  const setup = await readSetup(app.id);
-  await all([
-    ...(setup?.webhooks ?? []).map((webhook) => webhooks.delete(webhook)),
-    ...(setup?.autoResponses ?? []).map((response) => autoResponses.delete(response)),
+  const config = await readAppConfig(app.id);
+  await awaitAll([
+    ...(config?.webhooks ?? []).map((webhook) => webhooks.delete(webhook)),
+    ...(config?.autoResponses ?? []).map((response) => autoResponses.delete(response)),
   ]);
   await apps.delete(appKey(app.id));
   await listings.delete(listingKey(app));
@@ -66,7 +66,7 @@ class AppParts<Part extends Address> {
   }
 
   list(appId: number): Promise<Part[]> {
-    const range = { from: `${this.#kind}#`, to: `${this.#kind}#${LAST}` };
+    const range = { from: `${this.#kind}#`, to: `${this.#kind}#${KEY_MAX}` };
     return Array.fromAsync(this.#parts.query({ partition: partitionOf(appId), ...range }));
   }
 
@@ -74,8 +74,8 @@ class AppParts<Part extends Address> {
   async create(part: Part, most: number): Promise<boolean> {
     const others = async (): Promise<number> => (await this.list(part.appId)).filter(({ id }) => id !== part.id).length;
     if ((await others()) >= most) return false;
-    await this.#pointers.create(packed({ appId: part.appId, id: part.id }));
-    await this.#parts.create(packed(part));
+    await this.#pointers.create(encodeItem({ appId: part.appId, id: part.id }));
+    await this.#parts.create(encodeItem(part));
     if ((await others()) < most) return true;
     await this.delete(part);
     return false;
@@ -100,20 +100,20 @@ class AppParts<Part extends Address> {
 }
 
 export const webhooks = new AppParts<Webhook>('webhook', ({ appId, id, owed: [first], listeningUntil = null }) =>
-  dueAt({ kind: 'notices', appId, id }, first ? Date.parse(first.timestamp) : listeningUntil),
+  dueAttributes({ kind: 'notices', appId, id }, first ? Date.parse(first.timestamp) : listeningUntil),
 );
 export const autoResponses = new AppParts<AutoResponse>('response');
 
-export interface Setup {
+export interface AppConfig {
   app: App;
   webhooks: Webhook[];
   autoResponses: AutoResponse[];
 }
 
-export async function readSetup(appId: number): Promise<Setup | undefined> {
+export async function readAppConfig(appId: number): Promise<AppConfig | undefined> {
   const items = await Array.fromAsync(stateTable.query({ partition: partitionOf(appId) }));
   const under = <Value>(prefix: string): Value[] =>
-    items.filter(({ sk }) => sk.startsWith(prefix)).flatMap((item) => open<Value>(item)?.value ?? []);
+    items.filter(({ sk }) => sk.startsWith(prefix)).flatMap((item) => decodeItem<Value>(item)?.value ?? []);
   const [app] = under<App>('app');
   return app && { app, webhooks: under('webhook#'), autoResponses: under('response#') };
 }

@@ -1,11 +1,11 @@
 import type { Callback, CallbackStatus } from '../domain/callback.ts';
 import { digest, parseLogId } from '../domain/ids.ts';
-import { all } from '../platform/async.ts';
-import { Collection, type Packed, packed, type Stored, ttlAt } from './collection.ts';
+import { awaitAll } from '../platform/async.ts';
+import { Collection, type Encoded, encodeItem, type Stored, ttlAt } from './collection.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { shardOf } from './shards.ts';
 import { type Attributes, type Key, logTable } from './table.ts';
-import { dueAt, dueInLog, markActive } from './unfinished.ts';
+import { dueAttributes, firstRunAttributes, markActive } from './unfinished.ts';
 
 export const callbackLog = (appId: number): string => `cb#${appId}`;
 const statusLog = (appId: number, status: CallbackStatus): string => `cb#${appId}#${status}`;
@@ -27,7 +27,7 @@ function attributes(callback: Callback): Attributes {
   return {
     ...ttlAt(callback.expiresAt),
     ...(status === 'received' &&
-      (callback.dueAt ? dueAt(job, callback.dueAt) : dueInLog(job, sk, callback.receivedAt))),
+      (callback.dueAt ? dueAttributes(job, callback.dueAt) : firstRunAttributes(job, sk, callback.receivedAt))),
     statusPk: isIndexed(status) ? shardOf(statusLog(appId, status), sk) : undefined,
     subjectPk: subject ? subjectPartition(appId, subject) : undefined,
   };
@@ -39,20 +39,23 @@ export const readCallback = (id: string): Promise<Stored<Callback> | undefined> 
 export const getCallbacks = (ids: readonly string[]): Promise<Callback[]> => callbacks.getAll(ids.map(keyOf));
 
 /** Does nothing if the callback is there already. */
-export async function storeCallback(callback: Packed<Callback>): Promise<void> {
+export async function storeCallback(callback: Encoded<Callback>): Promise<void> {
   const { id, appId, status } = callback.value;
-  await all<unknown>([callbacks.create(callback), ...(status === 'received' ? [markActive(appId, keyOf(id).sk)] : [])]);
+  await awaitAll<unknown>([
+    callbacks.create(callback),
+    ...(status === 'received' ? [markActive(appId, keyOf(id).sk)] : []),
+  ]);
 }
 
 /** Also stores a callback that only the queue had. False if another worker got there first. */
 export const advanceCallback = (from: Stored<Callback>, next: Callback): Promise<boolean> =>
-  callbacks.replace(from.revision, packed(next), { orMissing: true });
+  callbacks.replace(from.revision, encodeItem(next), { orMissing: true });
 
 export const changeCallback = (id: string, apply: (callback: Callback) => Callback): Promise<Callback | undefined> =>
   callbacks.change(keyOf(id), (callback) => callback && apply(callback));
 
 /** Makes sure that a callback from the queue is in the table and, if it is unfinished, due. */
-export async function adoptCallback(callback: Callback, now: number): Promise<void> {
+export async function restoreCallback(callback: Callback, now: number): Promise<void> {
   await callbacks.change(keyOf(callback.id), (current = callback) =>
     current.status === 'received' ? { ...current, dueAt: now } : current,
   );
@@ -73,7 +76,7 @@ export function listCallbacks(
 }
 
 /** The latest callbacks about a payment or message that its journal does not name: repeats and validations. */
-export async function callbacksAbout(appId: number, subject: string): Promise<Callback[]> {
+export async function callbacksBySubject(appId: number, subject: string): Promise<Callback[]> {
   const hits: Key[] = [];
   for await (const hit of logTable.query({
     index: 'bySubject',

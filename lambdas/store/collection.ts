@@ -1,8 +1,8 @@
 import { randomHex } from '../domain/ids.ts';
 import { SECOND } from '../domain/time.ts';
 import { backOff } from '../platform/async.ts';
-import type { Carried } from '../queues/jobs.ts';
-import { FORMAT, pack, unpack } from './document.ts';
+import type { EmbeddedItem } from '../queues/jobs.ts';
+import { compressDocument, decompressDocument, FORMAT } from './document.ts';
 import type { Attributes, Expression, Item, Key, Query, Table } from './table.ts';
 
 const MAX_COLLISIONS = 20;
@@ -13,8 +13,8 @@ export interface Stored<Value> {
   revision: string;
 }
 
-/** A value that is ready to be written, or to be carried by a job. */
-export interface Packed<Value> extends Stored<Value> {
+/** A value that is ready to be written, or to be embedded in a job. */
+export interface Encoded<Value> extends Stored<Value> {
   document: Buffer;
 }
 
@@ -25,29 +25,29 @@ export interface Layout<Value> {
   attributes?(value: Value): Attributes;
 }
 
-export const packed = <Value>(value: Value): Packed<Value> => ({
+export const encodeItem = <Value>(value: Value): Encoded<Value> => ({
   value,
   revision: randomHex(6),
-  document: pack(value),
+  document: compressDocument(value),
 });
 
-export const carry = ({ revision, document }: Packed<unknown>): Carried => ({
+export const embedItem = ({ revision, document }: Encoded<unknown>): EmbeddedItem => ({
   format: FORMAT,
   revision,
   document: document.toString('base64'),
 });
 
-export const uncarry = <Value>({ format, revision, document }: Carried): Stored<Value> => ({
-  value: unpack(format, Buffer.from(document, 'base64')),
+export const readEmbedded = <Value>({ format, revision, document }: EmbeddedItem): Stored<Value> => ({
+  value: decompressDocument(format, Buffer.from(document, 'base64')),
   revision,
 });
 
 export const ttlAt = (time: number): Attributes => ({ ttl: Math.ceil(time / SECOND) });
 
 /** DynamoDB takes days to delete what has expired, and returns it meanwhile. */
-export function open<Value>(item: Item | undefined): Stored<Value> | undefined {
+export function decodeItem<Value>(item: Item | undefined): Stored<Value> | undefined {
   if (!item || (typeof item.ttl === 'number' && item.ttl * SECOND < Date.now())) return undefined;
-  return { value: unpack(item.v as number, item.doc as Uint8Array), revision: item.rev as string };
+  return { value: decompressDocument(item.v as number, item.doc as Uint8Array), revision: item.rev as string };
 }
 
 /**
@@ -62,7 +62,7 @@ export class Collection<Value> {
   }
 
   async read(key: Key): Promise<Stored<Value> | undefined> {
-    return open(await this.#layout.table.get(key));
+    return decodeItem(await this.#layout.table.get(key));
   }
 
   async get(key: Key): Promise<Value | undefined> {
@@ -71,24 +71,24 @@ export class Collection<Value> {
 
   /** Those that exist, in the order of the keys. */
   async getAll(keys: readonly Key[]): Promise<Value[]> {
-    return (await this.#layout.table.getAll(keys)).flatMap((item) => open<Value>(item)?.value ?? []);
+    return (await this.#layout.table.getAll(keys)).flatMap((item) => decodeItem<Value>(item)?.value ?? []);
   }
 
   async *query(query: Query): AsyncGenerator<Value> {
     for await (const item of this.#layout.table.query(query)) {
-      const stored = open<Value>(item);
+      const stored = decodeItem<Value>(item);
       if (stored) yield stored.value;
     }
   }
 
   /** False if the item exists. */
-  create(next: Packed<Value>): Promise<boolean> {
+  create(next: Encoded<Value>): Promise<boolean> {
     const text = 'attribute_not_exists(#pk) OR #rev = :own OR #ttl < :now';
     return this.#write(next, { text, values: { now: Math.floor(Date.now() / SECOND) } });
   }
 
   /** False if the item is no longer at that revision. With `orMissing` it may also never have been stored. */
-  replace(revision: string, next: Packed<Value>, { orMissing = false } = {}): Promise<boolean> {
+  replace(revision: string, next: Encoded<Value>, { orMissing = false } = {}): Promise<boolean> {
     const text = `#rev IN (:known, :own)${orMissing ? ' OR attribute_not_exists(#pk)' : ''}`;
     return this.#write(next, { text, values: { known: revision } });
   }
@@ -110,7 +110,7 @@ export class Collection<Value> {
         if (guessing) continue;
         return value;
       }
-      const next = packed<Value>(value);
+      const next = encodeItem<Value>(value);
       if (await (current ? this.replace(current.revision, next) : this.create(next))) return value;
       if (!guessing) await backOff(collisions);
     }
@@ -121,7 +121,7 @@ export class Collection<Value> {
     return this.#layout.table.delete(key);
   }
 
-  #write({ value, revision, document }: Packed<Value>, condition: Expression): Promise<boolean> {
+  #write({ value, revision, document }: Encoded<Value>, condition: Expression): Promise<boolean> {
     const { table, key, attributes } = this.#layout;
     const item = { ...key(value), v: FORMAT, rev: revision, doc: document, ...attributes?.(value) };
     return table.put(item, { text: condition.text, values: { ...condition.values, own: revision } });

@@ -5,7 +5,7 @@ import { stateTable } from './table.ts';
 const RECORD_BLOCK = 1000;
 
 /** Takes ids from a counter, and gives the last of them. A lost answer only leaves a gap. */
-export async function takeIds(
+export async function allocateIds(
   counter: 'account' | 'key' | 'app' | 'webhook' | 'response' | 'record',
   count = 1,
 ): Promise<number> {
@@ -18,7 +18,7 @@ let leasing: Promise<void> | undefined;
 
 export async function nextRecordId(): Promise<number> {
   while (block.next > block.last) {
-    leasing ??= takeIds('record', RECORD_BLOCK)
+    leasing ??= allocateIds('record', RECORD_BLOCK)
       .then((last) => {
         block = { next: last - RECORD_BLOCK + 1, last };
       })

@@ -1,12 +1,12 @@
 import { type Attempt, type Delivery, type DeliveryStatus, subjectOf, wakeTime } from '../domain/delivery.ts';
 import { digest, eventPosition, parseLogId } from '../domain/ids.ts';
 import { isHeld } from '../domain/listener.ts';
-import { all } from '../platform/async.ts';
-import { Collection, type Packed, packed, type Stored, ttlAt } from './collection.ts';
+import { awaitAll } from '../platform/async.ts';
+import { Collection, type Encoded, encodeItem, type Stored, ttlAt } from './collection.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { shardOf } from './shards.ts';
-import { type Attributes, type Key, LAST, logTable } from './table.ts';
-import { dueAt, dueInLog, logRetention, markActive } from './unfinished.ts';
+import { type Attributes, KEY_MAX, type Key, logTable } from './table.ts';
+import { dueAttributes, firstRunAttributes, logRetention, markActive } from './unfinished.ts';
 
 export const deliveryLog = (appId: number): string => `dlv#${appId}`;
 const webhookLog = (appId: number, webhookId: number): string => `${appId}#${webhookId}`;
@@ -34,7 +34,7 @@ function attributes(delivery: Delivery): Attributes {
   const subject = delivery.unjournaled && subjectOf(delivery.event);
   return {
     ...ttlAt(expiryOf(delivery)),
-    ...(isFirstRun && wake !== null ? dueInLog(job, sk, wake) : dueAt(job, wake)),
+    ...(isFirstRun && wake !== null ? firstRunAttributes(job, sk, wake) : dueAttributes(job, wake)),
     hookPk: target.kind === 'webhook' ? shardOf(webhookLog(appId, target.id), sk) : undefined,
     statusPk: isIndexed(status) ? shardOf(statusLog(appId, status), sk) : undefined,
     ...(isHeld(delivery) && { statusPk: heldPartition(target.id) }),
@@ -47,13 +47,13 @@ const deliveries = new Collection<Delivery>({ table: logTable, key: ({ id }) => 
 export const readDelivery = (id: string): Promise<Stored<Delivery> | undefined> => deliveries.read(keyOf(id));
 
 /** False if the delivery exists, which is what keeps a webhook from getting an event twice. */
-export async function createDelivery(delivery: Packed<Delivery>): Promise<boolean> {
+export async function createDelivery(delivery: Encoded<Delivery>): Promise<boolean> {
   await markActive(delivery.value.appId, keyOf(delivery.value.id).sk);
   return deliveries.create(delivery);
 }
 
 /** False if the delivery has changed since it was read. */
-export const replaceDelivery = (from: Stored<Delivery>, next: Packed<Delivery>): Promise<boolean> =>
+export const replaceDelivery = (from: Stored<Delivery>, next: Encoded<Delivery>): Promise<boolean> =>
   deliveries.replace(from.revision, next);
 
 export const changeDelivery = (
@@ -67,12 +67,15 @@ export interface DeliveryFilter {
   webhookId?: number;
 }
 
-export const passes = (delivery: Delivery, { status, webhookId }: DeliveryFilter): boolean =>
+export const deliveryMatches = (delivery: Delivery, { status, webhookId }: DeliveryFilter): boolean =>
   (!status || delivery.status === status) &&
   (!webhookId || (delivery.target.kind === 'webhook' && delivery.target.id === webhookId));
 
 export function listDeliveries(appId: number, filter: DeliveryFilter, page: PageRequest): Promise<Page<Delivery>> {
-  const log = { table: logTable, select: (delivery: Delivery) => (passes(delivery, filter) ? delivery : undefined) };
+  const log = {
+    table: logTable,
+    select: (delivery: Delivery) => (deliveryMatches(delivery, filter) ? delivery : undefined),
+  };
   const { status, webhookId } = filter;
   if (status && isIndexed(status)) return readPage({ ...log, index: 'byStatus', name: statusLog(appId, status) }, page);
   if (webhookId) return readPage({ ...log, index: 'byWebhook', name: webhookLog(appId, webhookId) }, page);
@@ -80,17 +83,17 @@ export function listDeliveries(appId: number, filter: DeliveryFilter, page: Page
 }
 
 /** An event's deliveries lie next to each other, so these need no index. */
-export async function deliveriesOf(
+export async function deliveriesOfEvents(
   appId: number,
   events: readonly { id: string; timestamp: string }[],
 ): Promise<Delivery[]> {
   const ofEvent = (from: string): Promise<Delivery[]> =>
-    Array.fromAsync(deliveries.query({ partition: shardOf(deliveryLog(appId), from), from, to: from + LAST }));
-  return (await all(events.map(eventPosition).map(ofEvent))).flat();
+    Array.fromAsync(deliveries.query({ partition: shardOf(deliveryLog(appId), from), from, to: from + KEY_MAX }));
+  return (await awaitAll(events.map(eventPosition).map(ofEvent))).flat();
 }
 
 /** The deliveries about a payment or message whose events are in no journal: published, expected and test ones. */
-export async function deliveriesAbout(appId: number, subject: string): Promise<Delivery[]> {
+export async function deliveriesBySubject(appId: number, subject: string): Promise<Delivery[]> {
   const hits = logTable.query({ index: 'bySubject', partition: subjectPartition(appId, subject) });
   return deliveries.getAll(await Array.fromAsync(hits));
 }
@@ -120,7 +123,7 @@ const archive = new Collection<Archived>({
 /** Moves a delivery's last attempt out of the way of the next. */
 export async function archiveAttempt(delivery: Delivery): Promise<void> {
   const attempt = delivery.lastAttempt;
-  if (attempt) await archive.create(packed({ deliveryId: delivery.id, attempt, expiresAt: expiryOf(delivery) }));
+  if (attempt) await archive.create(encodeItem({ deliveryId: delivery.id, attempt, expiresAt: expiryOf(delivery) }));
 }
 
 /** Oldest first. */

@@ -55,9 +55,9 @@ const DICTIONARY = Buffer.from(
 /** With zlib's default buffers, setting up takes longer than a small document does. */
 const OPTIONS = { dictionary: DICTIONARY, memLevel: 5, chunkSize: 2048 };
 
-export const pack = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value), OPTIONS);
+export const compressDocument = (value: unknown): Buffer => deflateRawSync(JSON.stringify(value), OPTIONS);
 
-export function unpack<Value>(format: number, document: Uint8Array): Value {
+export function decompressDocument<Value>(format: number, document: Uint8Array): Value {
   if (format !== FORMAT) throw new Error(`This release cannot open an item of format ${format}`);
   return JSON.parse(inflateRawSync(document, OPTIONS).toString());
 }

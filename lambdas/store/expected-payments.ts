@@ -1,12 +1,12 @@
 import type { ExpectedPayment } from '../domain/expected-payment.ts';
 import { digest } from '../domain/ids.ts';
 import { referenceKey } from '../domain/transaction.ts';
-import { all } from '../platform/async.ts';
-import { Collection, packed } from './collection.ts';
-import { listed, positionOf, timeLog } from './listing.ts';
+import { awaitAll } from '../platform/async.ts';
+import { Collection, encodeItem } from './collection.ts';
+import { listingAttributes, positionOf, timeLog } from './listing.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { type Key, stateTable } from './table.ts';
-import { dueAt } from './unfinished.ts';
+import { dueAttributes } from './unfinished.ts';
 
 /** A standing account number can have had any number of expected payments. Only the latest can be meant. */
 const MAX_CANDIDATES = 25;
@@ -29,8 +29,8 @@ const payments = new Collection<ExpectedPayment>({
   table: stateTable,
   key: ({ id }) => keyOf(id),
   attributes: (payment) => ({
-    ...listed('expected', payment.appId, positionOfExpected(payment)),
-    ...dueAt({ kind: 'expected-payment', id: payment.id }, payment.dueAt),
+    ...listingAttributes('expected', payment.appId, positionOfExpected(payment)),
+    ...dueAttributes({ kind: 'expected-payment', id: payment.id }, payment.dueAt),
   }),
 });
 
@@ -42,12 +42,12 @@ const cluesOf = ({ checkoutRequestId, reference }: ExpectedPayment): Clue[] => [
 /** False if one with that id exists. */
 export async function createExpected(payment: ExpectedPayment): Promise<boolean> {
   const { id, appId } = payment;
-  await all(
+  await awaitAll(
     cluesOf(payment).map((clue) =>
-      pointers.create(packed({ pk: cluePartition(appId, clue), sk: positionOfExpected(payment), id })),
+      pointers.create(encodeItem({ pk: cluePartition(appId, clue), sk: positionOfExpected(payment), id })),
     ),
   );
-  return payments.create(packed(payment));
+  return payments.create(encodeItem(payment));
 }
 
 export const getExpected = (id: string): Promise<ExpectedPayment | undefined> => payments.get(keyOf(id));
@@ -67,7 +67,7 @@ export async function findExpected(appId: number, clue: Clue): Promise<ExpectedP
   // A request that was refused for reusing an idempotency key has left pointers to a payment that is not its own.
   const hasClue = (payment: ExpectedPayment): boolean =>
     cluesOf(payment).some((own) => cluePartition(appId, own) === partition);
-  return (await all([...ids].map(getExpected))).flatMap((payment) => (payment && hasClue(payment) ? payment : []));
+  return (await awaitAll([...ids].map(getExpected))).flatMap((payment) => (payment && hasClue(payment) ? payment : []));
 }
 
 export function listExpected(

@@ -16,7 +16,12 @@ export const positionOf = (createdAt: number, id: number | string): string =>
 export const positionOfRecord = (record: { id: number; created_at: string }): string =>
   positionOf(Date.parse(record.created_at), record.id);
 
-export function listed(kind: Kind, appId: number, position: string, reference: string | null = null): Attributes {
+export function listingAttributes(
+  kind: Kind,
+  appId: number,
+  position: string,
+  reference: string | null = null,
+): Attributes {
   return {
     timeSk: position,
     timePk: shardOf(timeLog(kind, appId), position),

@@ -1,7 +1,7 @@
 import type { Message } from '../domain/message.ts';
 import type { MessageHistory } from '../domain/message-history.ts';
 import { Collection } from './collection.ts';
-import { listed, positionOfRecord, timeLog } from './listing.ts';
+import { listingAttributes, positionOfRecord, timeLog } from './listing.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { type Key, stateTable } from './table.ts';
 
@@ -10,7 +10,7 @@ const keyOf = (appId: number, messageId: string): Key => ({ pk: `msg#${appId}#${
 const messages = new Collection<MessageHistory>({
   table: stateTable,
   key: ({ record }) => keyOf(record.sms_app_id, record.message_id),
-  attributes: ({ record }) => listed('msg', record.sms_app_id, positionOfRecord(record)),
+  attributes: ({ record }) => listingAttributes('msg', record.sms_app_id, positionOfRecord(record)),
 });
 
 export const getMessage = (appId: number, messageId: string): Promise<MessageHistory | undefined> =>

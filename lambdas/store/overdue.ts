@@ -1,10 +1,10 @@
 import { timeCode, timeOf } from '../domain/ids.ts';
 import type { Job } from '../queues/jobs.ts';
 import { callbackLog } from './callbacks.ts';
-import { Collection, open } from './collection.ts';
+import { Collection, decodeItem } from './collection.ts';
 import { deliveryLog } from './deliveries.ts';
 import { shardsOf } from './shards.ts';
-import { type Item, LAST, logTable, stateTable, type Table } from './table.ts';
+import { type Item, KEY_MAX, logTable, stateTable, type Table } from './table.ts';
 import { ACTIVE, DUE, dueKeys, hourOf } from './unfinished.ts';
 
 export interface Overdue {
@@ -27,9 +27,10 @@ function overdue(table: Table, item: Item): Overdue {
 /** One stream for each partition of the `due` indexes, oldest first. */
 export function overdueStreams(now: number): AsyncGenerator<Overdue>[] {
   async function* stream(table: Table, partition: string): AsyncGenerator<Overdue> {
-    for await (const hit of table.query({ index: 'due', partition, to: timeCode(now) + LAST })) {
+    for await (const hit of table.query({ index: 'due', partition, to: timeCode(now) + KEY_MAX })) {
       const item = await table.get(hit);
-      if (item?.dueSk !== undefined && timeOf(item.dueSk as string) <= now && open(item)) yield overdue(table, item);
+      if (item?.dueSk !== undefined && timeOf(item.dueSk as string) <= now && decodeItem(item))
+        yield overdue(table, item);
     }
   }
   return [stateTable, logTable].flatMap((table) => shardsOf(DUE).map((partition) => stream(table, partition)));

@@ -1,8 +1,8 @@
 import { timeCode } from '../domain/ids.ts';
-import { all } from '../platform/async.ts';
-import { open } from './collection.ts';
+import { awaitAll } from '../platform/async.ts';
+import { decodeItem } from './collection.ts';
 import { shardsOf } from './shards.ts';
-import { type Item, LAST, type Query, type Table } from './table.ts';
+import { type Item, KEY_MAX, type Query, type Table } from './table.ts';
 
 /** A filter that few rows pass gives a short page and a cursor, not a read of the whole log. */
 const MAX_EXAMINED = 1000;
@@ -37,7 +37,7 @@ export interface Log<Value, Row> {
 const positionOf = (item: Item): string => (item.timeSk ?? item.sk) as string;
 
 function bounds({ after, since, until }: PageRequest): { from?: string; to: string } {
-  const to = until === undefined ? LAST : timeCode(until) + LAST;
+  const to = until === undefined ? KEY_MAX : timeCode(until) + KEY_MAX;
   return {
     from: since === undefined ? undefined : timeCode(since),
     to: after !== undefined && after < to ? after : to,
@@ -69,7 +69,7 @@ export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRe
     }
     const items = index ? await table.getAll(batch) : batch;
     for (const [i, item] of items.entries()) {
-      const stored = item && positionOf(item) === positionOf(batch[i] as Item) ? open<Value>(item) : undefined;
+      const stored = item && positionOf(item) === positionOf(batch[i] as Item) ? decodeItem<Value>(item) : undefined;
       const row = stored && select(stored.value);
       if (row !== undefined) rows.push(row);
       if (stored && bytesOf) bytes += bytesOf(stored.value);
@@ -89,7 +89,7 @@ async function* mergeDescending(streams: AsyncGenerator<Item>[]): AsyncGenerator
     stream,
     item: (await stream.next()).value,
   });
-  const heads = await all(streams.map(advance));
+  const heads = await awaitAll(streams.map(advance));
   for (;;) {
     let newest: Head | undefined;
     for (const head of heads) {

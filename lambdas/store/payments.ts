@@ -1,10 +1,10 @@
 import { ID_KINDS, type Ledger, listIds, type PaymentId } from '../domain/ledger.ts';
-import { isWhole, recordOf, refundRecordOf } from '../domain/ledger-records.ts';
+import { isFullRefund, recordOf, refundRecordOf } from '../domain/ledger-records.ts';
 import type { PaymentIds } from '../domain/report.ts';
 import { referenceKey, type Status, type Transaction } from '../domain/transaction.ts';
-import { all } from '../platform/async.ts';
+import { awaitAll } from '../platform/async.ts';
 import { Collection } from './collection.ts';
-import { listed, positionOfRecord, referenceLog, timeLog } from './listing.ts';
+import { listingAttributes, positionOfRecord, referenceLog, timeLog } from './listing.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { type Attributes, type Key, stateTable } from './table.ts';
 
@@ -29,7 +29,7 @@ function shownRecord(entry: Entry): Transaction | undefined {
 
 function attributes(entry: Entry): Attributes {
   const record = shownRecord(entry);
-  return record ? listed('txn', entry.appId, positionOfRecord(record), record.reference) : {};
+  return record ? listingAttributes('txn', entry.appId, positionOfRecord(record), record.reference) : {};
 }
 
 const entries = new Collection<Entry>({ table: stateTable, key: ({ appId, id }) => keyOf(appId, id), attributes });
@@ -47,7 +47,7 @@ export async function changeLedger(
   apply: (known: Ledger[], home: PaymentIds) => Ledger,
 ): Promise<Ledger> {
   const [strongest, ...weaker] = listIds(ids);
-  const joining = (await all(weaker.map((id) => makeAlias(appId, id, ids)))).flat();
+  const joining = (await awaitAll(weaker.map((id) => makeAlias(appId, id, ids)))).flat();
 
   async function changeAt(id: PaymentId): Promise<Ledger> {
     const update = (current: Entry | undefined): Entry => {
@@ -90,13 +90,13 @@ export async function copyRefunds(ledger: Ledger): Promise<void> {
       record: refundRecordOf(ledger, refund),
       of: listIds(ledger.ids)[0],
       changes: journal.changes.length,
-      shown: !isWhole(refund, recordOf(ledger)),
+      shown: !isFullRefund(refund, recordOf(ledger)),
     };
     return entries.change(keyOf(appId, id), (current) =>
       current?.is === 'refund' && current.changes >= next.changes ? current : next,
     );
   };
-  await all(refunds.map(copy));
+  await awaitAll(refunds.map(copy));
 }
 
 export async function getLedger(appId: number, id: PaymentId): Promise<Ledger | undefined> {
@@ -108,21 +108,21 @@ const ledgerBehind = async (entry: Entry): Promise<Ledger | undefined> =>
   entry.is === 'ledger' ? entry.ledger : getLedger(entry.appId, entry.of);
 
 /** A record in the log, and the ledger that it comes from: for a refund, its payment's. */
-export interface Found {
+export interface FoundPayment {
   record: Transaction | undefined;
   ledger: Ledger;
 }
 
 /** Looks up any id that a provider has given a payment or refund, also when it is typed in lower case. */
-export async function findPayments(appId: number, transactionId: string): Promise<Found[]> {
+export async function findPayments(appId: number, transactionId: string): Promise<FoundPayment[]> {
   const ids = [...ID_KINDS, 'refund' as const].flatMap((kind) =>
     [transactionId, transactionId.toUpperCase()].map((value) => keyOf(appId, { kind, value })),
   );
-  const found = await all((await entries.getAll(ids)).map(foundIn));
+  const found = await awaitAll((await entries.getAll(ids)).map(foundIn));
   return found.flat();
 }
 
-async function foundIn(entry: Entry): Promise<Found[]> {
+async function foundIn(entry: Entry): Promise<FoundPayment[]> {
   const ledger = await ledgerBehind(entry);
   if (!ledger) return [];
   return [{ ledger, record: shownRecord(entry) ?? (ledger.status ? recordOf(ledger) : undefined) }];
@@ -133,14 +133,14 @@ export interface TransactionFilter {
   reference?: string;
 }
 
-export const passes = (record: Transaction, { status, reference }: TransactionFilter): boolean =>
+export const transactionMatches = (record: Transaction, { status, reference }: TransactionFilter): boolean =>
   (!status || record.status === status) &&
   (!reference || referenceKey(record.reference ?? '') === referenceKey(reference));
 
 function readEntries(appId: number, filter: TransactionFilter, page: PageRequest): Promise<Page<Entry>> {
   const select = (entry: Entry): Entry | undefined => {
     const record = shownRecord(entry);
-    return record && passes(record, filter) ? entry : undefined;
+    return record && transactionMatches(record, filter) ? entry : undefined;
   };
   const log = filter.reference
     ? ({ index: 'byReference', name: referenceLog(appId, filter.reference) } as const)

@@ -8,7 +8,7 @@ import {
   QueryCommand,
   UpdateItemCommand,
 } from '@aws-sdk/client-dynamodb';
-import { all, backOff, chunks } from '../platform/async.ts';
+import { awaitAll, backOff, chunks } from '../platform/async.ts';
 import { CLIENT_OPTIONS } from '../platform/aws.ts';
 import { environment } from '../platform/environment.ts';
 import { INDEXES, type IndexSchema, PARTITION_KEY, SORT_KEY, type TableName } from './schema.ts';
@@ -37,7 +37,7 @@ export interface Query {
 }
 
 /** Sorts after every key that starts with the same text. */
-export const LAST = '~';
+export const KEY_MAX = '~';
 
 /** The only code that talks to DynamoDB. Reads of a table are consistent; an index's cannot be. */
 export class Table {
@@ -60,7 +60,7 @@ export class Table {
   async getAll(keys: readonly Key[]): Promise<(Item | undefined)[]> {
     const name = ({ pk, sk }: Key): string => `${pk}\n${sk}`;
     const distinct = [...new Map(keys.map((key) => [name(key), key])).values()];
-    const items = (await all(chunks(distinct, 100).map((batch) => this.#getBatch(batch)))).flat();
+    const items = (await awaitAll(chunks(distinct, 100).map((batch) => this.#getBatch(batch)))).flat();
     const found = new Map(items.map((item) => [name(item), item]));
     return keys.map((key) => found.get(name(key)));
   }
@@ -106,7 +106,15 @@ export class Table {
   }
 
   /** Fetches a page only when the one before has been used up. */
-  async *query({ index, partition, from = '!', to = LAST, descending, pageSize, filter }: Query): AsyncGenerator<Item> {
+  async *query({
+    index,
+    partition,
+    from = '!',
+    to = KEY_MAX,
+    descending,
+    pageSize,
+    filter,
+  }: Query): AsyncGenerator<Item> {
     if (from > to) return;
     const indexes: Record<string, IndexSchema> = INDEXES[this.#name];
     const { partitionKey, sortKey } = (index && indexes[index]) || { partitionKey: PARTITION_KEY, sortKey: SORT_KEY };

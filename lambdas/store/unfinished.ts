@@ -30,15 +30,15 @@ export function dueKeys(job: string, overdueAt: number): Attributes {
 }
 
 /** The attributes of an item whose job should run at a time. */
-export function dueAt(job: Job, time: number | null): Attributes {
+export function dueAttributes(job: Job, time: number | null): Attributes {
   if (time === null) return {};
   const text = JSON.stringify(job);
   return { job: text, ...dueKeys(text, time + GRACE) };
 }
 
 /** The same for an entry of a log that the sweeper re-reads, on its first run. */
-export function dueInLog(job: Job, position: string, time: number): Attributes {
-  return Date.now() - timeOf(position) < FRESH ? { job: JSON.stringify(job) } : dueAt(job, time);
+export function firstRunAttributes(job: Job, position: string, time: number): Attributes {
+  return Date.now() - timeOf(position) < FRESH ? { job: JSON.stringify(job) } : dueAttributes(job, time);
 }
 
 export const hourOf = (time: number): number => time - (time % HOUR);

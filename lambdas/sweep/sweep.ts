@@ -1,14 +1,14 @@
 import type { Callback } from '../domain/callback.ts';
 import { parseLogId } from '../domain/ids.ts';
 import { HOUR, MINUTE, SECOND } from '../domain/time.ts';
-import { all, chunks } from '../platform/async.ts';
+import { awaitAll, chunks } from '../platform/async.ts';
 import { environment } from '../platform/environment.ts';
-import { measure } from '../platform/metrics.ts';
-import { type Job, laterQueue } from '../queues/jobs.ts';
-import { parseJob, type Received, receive, remove } from '../queues/receive.ts';
-import { sendAll } from '../queues/send.ts';
-import { adoptCallback } from '../store/callbacks.ts';
-import { uncarry } from '../store/collection.ts';
+import { recordMetric } from '../platform/metrics.ts';
+import { type Job, parseJob, requeueTarget } from '../queues/jobs.ts';
+import { deleteMessages, type QueueMessage, receiveMessages } from '../queues/receive.ts';
+import { enqueueAll } from '../queues/send.ts';
+import { restoreCallback } from '../store/callbacks.ts';
+import { readEmbedded } from '../store/collection.ts';
 import {
   advanceWatermark,
   nextActiveHour,
@@ -32,12 +32,13 @@ type HasTime = () => boolean;
 /** Queues again whatever the tables show to be overdue. What one sweep has no time for, the next one finds. */
 export async function sweep(remainingTime: () => number): Promise<void> {
   const hasTime = (): boolean => remainingTime() > RESERVE;
-  const wakeOverdue = (): Promise<unknown> => all(overdueStreams(Date.now()).map((stream) => wake(stream, hasTime)));
-  await all([rescueCallbacks(hasTime), wakeOverdue(), rereadLogs(hasTime)]);
+  const wakeOverdue = (): Promise<unknown> =>
+    awaitAll(overdueStreams(Date.now()).map((stream) => requeueStream(stream, hasTime)));
+  await awaitAll([rescueCallbacks(hasTime), wakeOverdue(), rereadLogs(hasTime)]);
 }
 
 /** False if time ran out before the stream did. */
-async function wake(stream: AsyncGenerator<Overdue>, hasTime: HasTime): Promise<boolean> {
+async function requeueStream(stream: AsyncGenerator<Overdue>, hasTime: HasTime): Promise<boolean> {
   let found: Overdue[] = [];
   for await (const overdue of stream) {
     if (found.push(overdue) < 10) continue;
@@ -51,10 +52,10 @@ async function wake(stream: AsyncGenerator<Overdue>, hasTime: HasTime): Promise<
 
 async function requeue(found: Overdue[]): Promise<void> {
   if (found.length === 0) return;
-  const byQueue = Map.groupBy(found, ({ job }) => laterQueue(job));
-  await all([...byQueue].map(([queue, some]) => sendAll(queue, some)));
-  await all(found.map((overdue) => overdue.defer(Date.now() + LOOK_AGAIN_AFTER)));
-  measure('Swept', found.length);
+  const byQueue = Map.groupBy(found, ({ job }) => requeueTarget(job));
+  await awaitAll([...byQueue].map(([queue, some]) => enqueueAll(queue, some)));
+  await awaitAll(found.map((overdue) => overdue.defer(Date.now() + LOOK_AGAIN_AFTER)));
+  recordMetric('Swept', found.length);
 }
 
 /** Moves the watermark over the logs, putting each unfinished entry that it passes in the `due` index. */
@@ -67,7 +68,7 @@ async function rereadLogs(hasTime: HasTime): Promise<void> {
     const before = active ? Math.min(from + SPAN, active.hour + HOUR, end) : end;
     for (const appIds of chunks(active && from < before ? active.appIds : [], APPS_AT_ONCE)) {
       const streams = appIds.flatMap((appId) => unfinishedStreams(appId, from, before));
-      if ((await all(streams.map((stream) => wake(stream, hasTime)))).includes(false)) return;
+      if ((await awaitAll(streams.map((stream) => requeueStream(stream, hasTime)))).includes(false)) return;
     }
     await advanceWatermark(before);
     watermark = before;
@@ -79,16 +80,16 @@ async function rescueCallbacks(hasTime: HasTime): Promise<void> {
   const url = environment('MATCH_DEAD_LETTERS_URL');
   const seen = new Set<string>();
   while (hasTime()) {
-    const messages = (await receive(url, 1)).filter(({ id }) => !seen.has(id));
+    const messages = (await receiveMessages(url, 1)).filter(({ id }) => !seen.has(id));
     if (messages.length === 0) return;
     for (const { id } of messages) seen.add(id);
     const rescued = messages.flatMap((message) => callbackIn(message) ?? []);
-    await all(rescued.map(({ callback }) => adoptCallback(callback, Date.now())));
-    await sendAll(
+    await awaitAll(rescued.map(({ callback }) => restoreCallback(callback, Date.now())));
+    await enqueueAll(
       'match',
       rescued.map(({ callback }) => ({ job: { kind: 'callback', id: callback.id } })),
     );
-    await remove(
+    await deleteMessages(
       url,
       rescued.map(({ message }) => message),
     );
@@ -96,10 +97,10 @@ async function rescueCallbacks(hasTime: HasTime): Promise<void> {
 }
 
 /** Any other message is left for the operator to see. */
-function callbackIn(message: Received): { message: Received; callback: Callback } | undefined {
+function callbackIn(message: QueueMessage): { message: QueueMessage; callback: Callback } | undefined {
   try {
     const job = parseJob<Job>(message.body);
-    const callback = job.kind === 'callback' && job.carried ? uncarry<Callback>(job.carried).value : undefined;
+    const callback = job.kind === 'callback' && job.embedded ? readEmbedded<Callback>(job.embedded).value : undefined;
     return callback && parseLogId('cb', callback.id) && { message, callback };
   } catch {
     return undefined;

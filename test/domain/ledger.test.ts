@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { owedBy } from '../../lambdas/domain/journal.ts';
+import { outboxOf } from '../../lambdas/domain/journal.ts';
 import { ledgerOf } from '../../lambdas/domain/ledger.ts';
-import { merge } from '../../lambdas/domain/ledger-events.ts';
-import { isWhole, recordOf, refundRecordOf } from '../../lambdas/domain/ledger-records.ts';
+import { mergeIntoLedger } from '../../lambdas/domain/ledger-events.ts';
+import { isFullRefund, recordOf, refundRecordOf } from '../../lambdas/domain/ledger-records.ts';
 import { STATUSES } from '../../lambdas/domain/transaction.ts';
 
 const report = (status, details = {}, more = {}) => ({
@@ -25,8 +25,8 @@ function play(reports, recheckSince = 0) {
   const owed = reports.map((one, index) => {
     const step = { appId: 1, by: `step ${index}`, now: 1000 * (index + 1), recheckSince };
     const news = ledgerOf(one, { ...step, recordId: index + 1, refundRecordId: 100 + index });
-    ledger = JSON.parse(JSON.stringify(merge(ledger ? [ledger] : [], news, step)));
-    return owedBy(ledger.journal, step.by);
+    ledger = JSON.parse(JSON.stringify(mergeIntoLedger(ledger ? [ledger] : [], news, step)));
+    return outboxOf(ledger.journal, step.by);
   });
   return { ledger, record: recordOf(ledger), owed, types: owed.map((events) => events.map(({ type }) => type)) };
 }
@@ -124,7 +124,7 @@ describe('the record', () => {
       back('A', '15.00'),
     ]);
     expect(record.status).toBe('STATUS_COMPLETED');
-    expect(isWhole(ledger.refunds[0], record)).toBe(false);
+    expect(isFullRefund(ledger.refunds[0], record)).toBe(false);
     expect(refundRecordOf(ledger, ledger.refunds[0])).toMatchObject({
       transaction_id: 'A',
       parent_transaction_id: 'R1',

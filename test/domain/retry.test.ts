@@ -1,5 +1,5 @@
 import { expect, it } from '@jest/globals';
-import { delaysInForce, judge } from '../../lambdas/domain/retry.ts';
+import { decideRetry, effectiveDelays } from '../../lambdas/domain/retry.ts';
 
 const NOW = Date.parse('2026-03-15T11:30:00Z');
 
@@ -9,7 +9,7 @@ it.each([
   [2, [5]],
   [5, [5, 300, 300, 300]],
 ])('max_attempts %s gives the delays %j', (maxAttempts, expected) => {
-  expect(delaysInForce([5, 300], maxAttempts)).toEqual(expected);
+  expect(effectiveDelays([5, 300], maxAttempts)).toEqual(expected);
 });
 
 it.each([
@@ -22,10 +22,10 @@ it.each([
   ['soon', 60],
 ])('Retry-After: %s makes a 60 s delay %d s', (header, seconds) => {
   const answer = { status: 429, headers: { 'retry-after': header }, body: '' };
-  expect(judge({ retryDelays: [60] }, answer, 0, NOW)).toEqual({ result: 'retry', at: NOW + seconds * 1000 });
+  expect(decideRetry({ retryDelays: [60] }, answer, 0, NOW)).toEqual({ result: 'retry', at: NOW + seconds * 1000 });
 });
 
 it('gives no further attempt for Retry-After', () => {
   const answer = { status: 429, headers: { 'retry-after': '5' }, body: '' };
-  expect(judge({ retryDelays: [60] }, answer, 1, NOW).result).toBe('abandon');
+  expect(decideRetry({ retryDelays: [60] }, answer, 1, NOW).result).toBe('abandon');
 });

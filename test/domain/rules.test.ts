@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import { asksFor } from '../../lambdas/domain/event.ts';
-import { refuseRule, unmetRule } from '../../lambdas/domain/rules.ts';
+import { subscribesTo } from '../../lambdas/domain/event.ts';
+import { findRuleProblem, findUnmetRule } from '../../lambdas/domain/rules.ts';
 import { fillTemplate, unknownPlaceholder } from '../../lambdas/domain/template.ts';
 import { event } from '../formats/attempts.ts';
 
@@ -12,7 +12,7 @@ const payment = event('payment.completed', {
   metadata: { cart: { size: 4 } },
 });
 const rule = (field, comparator, keyword, ignore_case = false) => ({ field, comparator, keyword, ignore_case });
-const matches = async (about, ...parts) => !(await unmetRule({ ...rule(...parts), conditions: [] }, about));
+const matches = async (about, ...parts) => !(await findUnmetRule({ ...rule(...parts), conditions: [] }, about));
 
 describe('a rule', () => {
   it.each([
@@ -74,7 +74,7 @@ describe('a rule', () => {
 
   it('names the condition that does not hold', async () => {
     const conditions = [rule('amount', 'gte', '100'), rule('currency', 'equals', 'USD')];
-    expect(await unmetRule({ ...rule(null, null, null), conditions }, payment)).toEqual(conditions[1]);
+    expect(await findUnmetRule({ ...rule(null, null, null), conditions }, payment)).toEqual(conditions[1]);
   });
 
   it.each([
@@ -89,7 +89,7 @@ describe('a rule', () => {
     ['amount', 'gt', 'much', 'keyword'],
     ['status', 'equals', 'COMPLETED', 'keyword'],
   ])('%s %s %s can never work, because of its %s', async (field, comparator, keyword, part) => {
-    expect(await refuseRule(rule(field, comparator, keyword))).toMatchObject({ part });
+    expect(await findRuleProblem(rule(field, comparator, keyword))).toMatchObject({ part });
   });
 });
 
@@ -103,7 +103,7 @@ it.each([
   [['*'], 'webhook.disabled', false],
   [['webhook.*'], 'webhook.disabled', true],
 ])('events %j asking for %s is %s', (events, type, expected) => {
-  expect(asksFor(events, type)).toBe(expected);
+  expect(subscribesTo(events, type)).toBe(expected);
 });
 
 describe('a template', () => {

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { SECOND } from '../../lambdas/domain/time.ts';
-import { all } from '../../lambdas/platform/async.ts';
+import { awaitAll } from '../../lambdas/platform/async.ts';
 import { FUNCTION_NAMES } from '../../lib/function-specs.ts';
 import { newMerchant } from '../support/merchant.ts';
 import { discover, FAULTS, type Fault, inject, type Point } from './injection.ts';
@@ -115,7 +115,7 @@ test.each(PATHS)(
       await rig.pump.settle();
       for (const trials of opened) await trials.reconcile();
     }
-    await all(FAULTS.map((fault, index) => tryAll(fault, rigs[index])));
+    await awaitAll(FAULTS.map((fault, index) => tryAll(fault, rigs[index])));
   },
   300_000,
 );

@@ -1,6 +1,6 @@
 import { expect, jest, test } from '@jest/globals';
 import { DAY, HOUR, MINUTE, SECOND } from '../../lambdas/domain/time.ts';
-import { send } from '../../lambdas/outbound/client.ts';
+import { sendRequest } from '../../lambdas/outbound/client.ts';
 import { newMerchant } from '../support/merchant.ts';
 import { receiver } from '../support/receiver.ts';
 import { eventually } from '../support/wait.ts';
@@ -152,7 +152,9 @@ test('a request that gets no answer is closed at its timeout', async () => {
   const server = await receiver(
     (_request, _count, response) => response.on('close', () => (isClosed = true)) && 'hang',
   );
-  const outcome = await send({ method: 'POST', url: server.url, headers: {} }, 1000).finally(jest.restoreAllMocks);
+  const outcome = await sendRequest({ method: 'POST', url: server.url, headers: {} }, 1000).finally(
+    jest.restoreAllMocks,
+  );
   expect(outcome).toMatchObject({ error: 'No answer within 1 s' });
   await eventually(() => expect(isClosed).toBe(server.got.length > 0));
 });

@@ -1,7 +1,7 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from '@jest/globals';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
-import { carry, packed } from '../../lambdas/store/collection.ts';
+import { embedItem, encodeItem } from '../../lambdas/store/collection.ts';
 import { stk } from '../support/mpesa.ts';
 import { OVERDUE, REDELIVERY } from './pump.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
@@ -228,7 +228,7 @@ const POISON = [
   JSON.stringify({
     kind: 'callback',
     id: 'cb_1',
-    carried: carry(packed({ id: 'cb_1', status: 'received', dueAt: null })),
+    carried: embedItem(encodeItem({ id: 'cb_1', status: 'received', dueAt: null })),
   }),
 ];
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { judge } from '../../lambdas/domain/retry.ts';
+import { decideRetry } from '../../lambdas/domain/retry.ts';
 import { FORMAT_NAMES, FORMATS } from '../../lambdas/formats/index.ts';
 import { event, NOW, render } from './attempts.ts';
 
@@ -27,7 +27,7 @@ function walk(format, outcome) {
       now,
       ...render(format, event('payment.completed'), { now: new Date(now), number: attempts.length + 1 }),
     });
-    const verdict = judge(FORMATS[format], outcome, attempts.length - 1, now);
+    const verdict = decideRetry(FORMATS[format], outcome, attempts.length - 1, now);
     if (verdict.result !== 'retry') return { attempts, verdict };
     now = verdict.at;
   }
@@ -53,7 +53,10 @@ describe.each(FORMAT_NAMES)('retries in %s', (format) => {
   });
 
   it('stop, or disable the webhook, only on the statuses that the format names', () => {
-    const verdicts = range(200, 600).map((status) => ({ status, ...judge(FORMATS[format], answer(status), 0, 0) }));
+    const verdicts = range(200, 600).map((status) => ({
+      status,
+      ...decideRetry(FORMATS[format], answer(status), 0, 0),
+    }));
     const statuses = (test) => verdicts.filter(test).map(({ status }) => status);
     const refusals = range(400, 500).filter((status) => status !== 408 && status !== 429);
     const gone = format === 'standard' || format === 'slack' ? [410] : [];

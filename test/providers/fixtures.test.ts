@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { join, ledgerOf, listIds } from '../../lambdas/domain/ledger.ts';
-import { isWhole, recordOf, refundRecordOf } from '../../lambdas/domain/ledger-records.ts';
+import { joinLedgers, ledgerOf, listIds } from '../../lambdas/domain/ledger.ts';
+import { isFullRefund, recordOf, refundRecordOf } from '../../lambdas/domain/ledger-records.ts';
 import { MESSAGE_STATUSES } from '../../lambdas/domain/message.ts';
 import { CALLBACK_CASES } from '../fixtures/callbacks.ts';
 import { read } from './reading.ts';
@@ -12,10 +12,10 @@ function transactionsFrom(reports) {
   for (const report of reports) {
     const news = ledgerOf(report, { appId: 1, now: 0, recordId: 1, refundRecordId: 2 });
     const same = ledgers.filter((known) => namesOf(known).some((name) => namesOf(news).includes(name)));
-    ledgers = [...ledgers.filter((known) => !same.includes(known)), [...same, news].reduce(join)];
+    ledgers = [...ledgers.filter((known) => !same.includes(known)), [...same, news].reduce(joinLedgers)];
   }
   return ledgers.flatMap((ledger) => {
-    const partial = ledger.refunds.filter((refund) => !isWhole(refund, recordOf(ledger)));
+    const partial = ledger.refunds.filter((refund) => !isFullRefund(refund, recordOf(ledger)));
     return [recordOf(ledger), ...partial.map((refund) => refundRecordOf(ledger, refund))];
   });
 }

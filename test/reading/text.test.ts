@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { clip, decodeText } from '../../lambdas/reading/text.ts';
-import { quote } from '../../lambdas/reading/unreadable.ts';
+import { quoteSafely } from '../../lambdas/reading/unreadable.ts';
 
 test.each([
   ['efbbbf5a6fc3ab', null, 'Zoë'],
@@ -22,6 +22,6 @@ test('clipping never splits a character', () => {
 });
 
 test('a quote is short, and cannot drive a terminal', () => {
-  expect(quote('\x1b[2J\u202E')).toBe('"\uFFFD[2J\uFFFD"');
-  expect(quote('x'.repeat(500))).toHaveLength(63);
+  expect(quoteSafely('\x1b[2J\u202E')).toBe('"\uFFFD[2J\uFFFD"');
+  expect(quoteSafely('x'.repeat(500))).toHaveLength(63);
 });

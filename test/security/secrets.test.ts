@@ -1,5 +1,5 @@
 import { beforeAll, expect, it } from '@jest/globals';
-import { unpack } from '../../lambdas/store/document.ts';
+import { decompressDocument } from '../../lambdas/store/document.ts';
 import { awsError } from '../support/gateway.ts';
 import { client, post } from '../support/merchant.ts';
 import { b2c, c2b } from '../support/mpesa.ts';
@@ -86,7 +86,7 @@ beforeAll(async () => {
 
 it('keeps no secret in the tables in clear', async () => {
   const items = [...(await suite.gateway.items('state')), ...(await suite.gateway.items('log'))];
-  const text = JSON.stringify(items.map(({ doc, ...rest }) => [rest, doc && unpack(rest.v, doc)]));
+  const text = JSON.stringify(items.map(({ doc, ...rest }) => [rest, doc && decompressDocument(rest.v, doc)]));
   expect(leaks(text, PAYER)).toEqual(PAYER);
   expect(leaks(text)).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import { FORMAT, pack, unpack } from '../../lambdas/store/document.ts';
+import { compressDocument, decompressDocument, FORMAT } from '../../lambdas/store/document.ts';
 import { startGateway } from '../support/gateway.ts';
 import { client, post } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
@@ -62,5 +62,5 @@ describe.each(Array.from({ length: FORMAT }, (_, index) => index + 1))('data sto
 });
 
 it('refuses an item of a later format', () => {
-  expect(() => unpack(FORMAT + 1, pack({}))).toThrow(`format ${FORMAT + 1}`);
+  expect(() => decompressDocument(FORMAT + 1, compressDocument({}))).toThrow(`format ${FORMAT + 1}`);
 });

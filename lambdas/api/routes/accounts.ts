@@ -12,11 +12,11 @@ import {
   listAccounts,
   listKeys,
 } from '../../store/accounts.ts';
-import { takeIds } from '../../store/counters.ts';
+import { allocateIds } from '../../store/counters.ts';
 import { issueKey } from '../auth.ts';
-import { found } from '../errors.ts';
+import { orNotFound } from '../errors.ts';
 import { text } from '../fields.ts';
-import { listOf, plainList, showAll } from '../lists.ts';
+import { listOf, plainList, renderAll } from '../lists.ts';
 import { idIn } from '../owned.ts';
 import { route } from '../route.ts';
 import { integer, maybeText, time } from '../views/records.ts';
@@ -66,7 +66,7 @@ export const accountRoutes = [
     status: 201,
     reply: v.object({ ...accountSchema.entries, api_key: v.string() }),
     async handle({ body: { name } }) {
-      const id = await takeIds('account');
+      const id = await allocateIds('account');
       const { api_key } = await newKey(id, { scope: 'write' });
       const account = { id, name, signingKey: await seal(newSigningSecret(), `account/${id}`), createdAt: Date.now() };
       await createAccount(account);
@@ -81,7 +81,7 @@ export const accountRoutes = [
     access: 'operator',
     query: plainList,
     reply: listOf(accountSchema),
-    handle: async ({ query }) => showAll(await listAccounts(), query, accountView),
+    handle: async ({ query }) => renderAll(await listAccounts(), query, accountView),
   }),
   route({
     name: 'createAccountKey',
@@ -92,7 +92,7 @@ export const accountRoutes = [
     body: keyFields,
     status: 201,
     reply: newKeySchema,
-    handle: async (request) => newKey(found(await getAccount(idIn(request)), 'account').id, request.body),
+    handle: async (request) => newKey(orNotFound(await getAccount(idIn(request)), 'account').id, request.body),
   }),
   route({
     name: 'getCaller',
@@ -123,14 +123,14 @@ export const accountRoutes = [
     path: '/keys',
     query: plainList,
     reply: listOf(keySchema),
-    handle: async ({ caller, query }) => showAll(await listKeys(caller.accountId), query, keyView),
+    handle: async ({ caller, query }) => renderAll(await listKeys(caller.accountId), query, keyView),
   }),
   route({
     name: 'deleteKey',
     summary: 'Revoke an API key',
     method: 'DELETE',
     path: '/keys/{id}',
-    handle: async (request) => deleteKey(found(await getKey(request.caller.accountId, idIn(request)), 'key')),
+    handle: async (request) => deleteKey(orNotFound(await getKey(request.caller.accountId, idIn(request)), 'key')),
   }),
   route({
     name: 'getSigningKey',

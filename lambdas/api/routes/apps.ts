@@ -6,11 +6,11 @@ import { hashToken, seal } from '../../platform/crypto.ts';
 import { needsUrlToken } from '../../providers/driver.ts';
 import { driverFor, PROVIDER_NAMES } from '../../providers/index.ts';
 import { changeApp, createApp, deleteApp, listApps } from '../../store/apps.ts';
-import { takeIds } from '../../store/counters.ts';
+import { allocateIds } from '../../store/counters.ts';
 import { appFields, withAppFields } from '../app-fields.ts';
-import { ApiError, found, invalid } from '../errors.ts';
+import { ApiError, invalidField, orNotFound } from '../errors.ts';
 import { overlap, text } from '../fields.ts';
-import { listOf, plainList, showAll } from '../lists.ts';
+import { listOf, plainList, renderAll } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 import { appSchema, appView } from '../views/app.ts';
@@ -33,7 +33,7 @@ export const appRoutes = [
     status: 201,
     reply: appSchema,
     async handle({ caller, body }) {
-      const id = await takeIds('app');
+      const id = await allocateIds('app');
       const now = Date.now();
       const blank: App = {
         id,
@@ -64,7 +64,7 @@ export const appRoutes = [
     query: plainList,
     reply: listOf(appSchema),
     handle: async ({ caller, query }) =>
-      showAll(await listApps(caller.accountId), query, (app) => appView(app, caller)),
+      renderAll(await listApps(caller.accountId), query, (app) => appView(app, caller)),
   }),
   route({
     name: 'getApp',
@@ -84,9 +84,9 @@ export const appRoutes = [
     async handle(request) {
       const app = await ownApp(request);
       if ((request.body.provider ?? app.provider) !== app.provider)
-        throw invalid('provider', 'cannot be changed. Create another app');
+        throw invalidField('provider', 'cannot be changed. Create another app');
       const changed = await changeApp(app.id, (current) => withAppFields(current, request.body));
-      return appView(found(changed, 'app'), request.caller);
+      return appView(orNotFound(changed, 'app'), request.caller);
     },
   }),
   route({
@@ -115,7 +115,7 @@ export const appRoutes = [
         previousToken: current.token && { hash: current.token.hash, until },
         updatedAt: now,
       }));
-      return appView(found(changed, 'app'), request.caller);
+      return appView(orNotFound(changed, 'app'), request.caller);
     },
   }),
 ];

@@ -4,17 +4,17 @@ import { iso } from '../../domain/time.ts';
 import { type AutoResponse, MAX_AUTO_RESPONSES } from '../../domain/webhook.ts';
 import { driverOf, settingsOf } from '../../providers/of-app.ts';
 import { autoResponses } from '../../store/apps.ts';
-import { takeIds } from '../../store/counters.ts';
-import { ApiError, found, invalid } from '../errors.ts';
-import { text, whole } from '../fields.ts';
-import { listOf, plainList, showAll } from '../lists.ts';
+import { allocateIds } from '../../store/counters.ts';
+import { ApiError, invalidField, orNotFound } from '../errors.ts';
+import { text, wholeNumber } from '../fields.ts';
+import { listOf, plainList, renderAll } from '../lists.ts';
 import { appOf, ownApp, ownAutoResponse } from '../owned.ts';
 import { type Caller, route } from '../route.ts';
 import { NO_RULES, ruleFields, shownRules, withRuleFields } from '../rule-fields.ts';
 import { integer, time } from '../views/records.ts';
 
 const fields = v.strictObject({
-  sms_app_id: whole(1),
+  sms_app_id: wholeNumber(1),
   template: text(1000),
   ...ruleFields,
   enabled: v.optional(v.boolean()),
@@ -46,10 +46,10 @@ const view = (response: AutoResponse): v.InferOutput<typeof autoResponseSchema> 
 async function requireSender(caller: Caller, appId: number): Promise<void> {
   const app = await appOf(caller, appId);
   const sms = app && driverOf(app).sms;
-  if (!app || !sms) throw invalid('sms_app_id', 'must be one of your SMS apps');
+  if (!app || !sms) throw invalidField('sms_app_id', 'must be one of your SMS apps');
   const missing = sms.missing(await settingsOf(app));
   if (missing.length > 0)
-    throw invalid('sms_app_id', `names an app that cannot send without the settings ${missing.join(', ')}`);
+    throw invalidField('sms_app_id', `names an app that cannot send without the settings ${missing.join(', ')}`);
 }
 
 async function withFields(
@@ -60,7 +60,7 @@ async function withFields(
   const { sms_app_id: smsAppId = response.smsAppId, template = response.template, enabled = response.enabled } = given;
   if (given.sms_app_id) await requireSender(caller, smsAppId);
   const unknown = unknownPlaceholder(template);
-  if (unknown) throw invalid('template', `names {${unknown}}, which is not a field of a payment`);
+  if (unknown) throw invalidField('template', `names {${unknown}}, which is not a field of a payment`);
   return {
     ...response,
     smsAppId,
@@ -84,7 +84,7 @@ export const autoResponseRoutes = [
       const { id: appId } = await ownApp(request);
       const now = Date.now();
       const blank = {
-        id: await takeIds('response'),
+        id: await allocateIds('response'),
         appId,
         smsAppId: 0,
         template: '',
@@ -105,7 +105,7 @@ export const autoResponseRoutes = [
     path: '/apps/{id}/auto-responses',
     query: plainList,
     reply: listOf(autoResponseSchema),
-    handle: async (request) => showAll(await autoResponses.list((await ownApp(request)).id), request.query, view),
+    handle: async (request) => renderAll(await autoResponses.list((await ownApp(request)).id), request.query, view),
   }),
   route({
     name: 'updateAutoResponse',
@@ -119,7 +119,7 @@ export const autoResponseRoutes = [
       const changed = await autoResponses.change(address, (current) =>
         withFields(current, request.body, request.caller),
       );
-      return view(found(changed, 'auto-response'));
+      return view(orNotFound(changed, 'auto-response'));
     },
   }),
   route({

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
-import { bodyOf, CALLBACK_STATUSES, reopen } from '../../domain/callback.ts';
+import { CALLBACK_STATUSES, callbackBytes, reopenCallback } from '../../domain/callback.ts';
 import { changeCallback, listCallbacks, readCallback } from '../../store/callbacks.ts';
 import { pageOf } from '../../store/pages.ts';
-import { found } from '../errors.ts';
+import { enqueueBestEffort } from '../enqueue.ts';
+import { orNotFound } from '../errors.ts';
 import { reference, subject } from '../fields.ts';
-import { listOf, pageRequest, paging, show } from '../lists.ts';
-import { nudge } from '../nudge.ts';
+import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
+import { findCallbacks, lookupForQuery, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
-import { callbacksOn, findTrail, positionInLog } from '../trail.ts';
 import { callbackSchema, callbackView } from '../views/callback.ts';
 
 export const callbackRoutes = [
@@ -27,15 +27,15 @@ export const callbackRoutes = [
     async handle(request) {
       const { query } = request;
       const app = await ownApp(request);
-      const trail = await findTrail(app.id, query);
-      const page = trail
+      const lookup = await lookupForQuery(app.id, query);
+      const page = lookup
         ? pageOf(
-            (await callbacksOn(trail)).filter(({ status }) => status === (query.status ?? status)),
+            (await findCallbacks(lookup)).filter(({ status }) => status === (query.status ?? status)),
             positionInLog,
             pageRequest(query),
           )
         : await listCallbacks(app.id, query.status, pageRequest(query));
-      return show(page, positionInLog, callbackView);
+      return renderPage(page, positionInLog, callbackView);
     },
   }),
   route({
@@ -45,8 +45,8 @@ export const callbackRoutes = [
     path: '/callbacks/{id}',
     reply: v.object({ ...callbackSchema.entries, body_base64: v.string() }),
     async handle(request) {
-      const { value } = found(await readCallback(await ownLogId('cb', request)), 'callback');
-      return { ...callbackView(value), body_base64: bodyOf(value).toString('base64') };
+      const { value } = orNotFound(await readCallback(await ownLogId('cb', request)), 'callback');
+      return { ...callbackView(value), body_base64: callbackBytes(value).toString('base64') };
     },
   }),
   route({
@@ -58,8 +58,11 @@ export const callbackRoutes = [
     reply: callbackSchema,
     async handle(request) {
       const id = await ownLogId('cb', request);
-      const callback = found(await changeCallback(id, (current) => reopen(current, Date.now())), 'callback');
-      await nudge('match', { kind: 'callback', id }, callback.appId);
+      const callback = orNotFound(
+        await changeCallback(id, (current) => reopenCallback(current, Date.now())),
+        'callback',
+      );
+      await enqueueBestEffort('match', { kind: 'callback', id }, callback.appId);
       return callbackView(callback);
     },
   }),

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
-import { DELIVERY_STATUSES, replay } from '../../domain/delivery.ts';
-import { attemptsOf, changeDelivery, listDeliveries, passes, readDelivery } from '../../store/deliveries.ts';
+import { DELIVERY_STATUSES, replayDelivery } from '../../domain/delivery.ts';
+import { attemptsOf, changeDelivery, deliveryMatches, listDeliveries, readDelivery } from '../../store/deliveries.ts';
 import { pageOf } from '../../store/pages.ts';
-import { found } from '../errors.ts';
-import { reference, subject, whole } from '../fields.ts';
-import { listOf, pageRequest, paging, show } from '../lists.ts';
-import { nudge } from '../nudge.ts';
+import { enqueueBestEffort } from '../enqueue.ts';
+import { orNotFound } from '../errors.ts';
+import { reference, subject, wholeNumber } from '../fields.ts';
+import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
+import { findDeliveries, lookupForQuery, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
-import { deliveriesOn, findTrail, positionInLog } from '../trail.ts';
 import { attemptSchema, deliverySchema, deliveryView } from '../views/delivery.ts';
 
 export const deliveryRoutes = [
@@ -20,7 +20,7 @@ export const deliveryRoutes = [
     query: v.strictObject({
       ...paging,
       status: v.optional(v.picklist(DELIVERY_STATUSES)),
-      webhook_id: v.optional(whole(1)),
+      webhook_id: v.optional(wholeNumber(1)),
       transaction_id: subject,
       reference,
     }),
@@ -29,15 +29,15 @@ export const deliveryRoutes = [
       const { query } = request;
       const app = await ownApp(request);
       const filter = { status: query.status, webhookId: query.webhook_id };
-      const trail = await findTrail(app.id, query);
-      const page = trail
+      const lookup = await lookupForQuery(app.id, query);
+      const page = lookup
         ? pageOf(
-            (await deliveriesOn(trail)).filter((delivery) => passes(delivery, filter)),
+            (await findDeliveries(lookup)).filter((delivery) => deliveryMatches(delivery, filter)),
             positionInLog,
             pageRequest(query),
           )
         : await listDeliveries(app.id, filter, pageRequest(query));
-      return show(page, positionInLog, deliveryView);
+      return renderPage(page, positionInLog, deliveryView);
     },
   }),
   route({
@@ -47,7 +47,7 @@ export const deliveryRoutes = [
     path: '/deliveries/{id}',
     reply: v.object({ ...deliverySchema.entries, attempts: v.array(attemptSchema) }),
     async handle(request) {
-      const { value } = found(await readDelivery(await ownLogId('dlv', request)), 'delivery');
+      const { value } = orNotFound(await readDelivery(await ownLogId('dlv', request)), 'delivery');
       return { ...deliveryView(value), attempts: await attemptsOf(value) };
     },
   }),
@@ -60,8 +60,11 @@ export const deliveryRoutes = [
     reply: deliverySchema,
     async handle(request) {
       const id = await ownLogId('dlv', request);
-      const delivery = found(await changeDelivery(id, (current) => replay(current, Date.now())), 'delivery');
-      await nudge('delivery', { kind: 'delivery', id }, delivery.appId);
+      const delivery = orNotFound(
+        await changeDelivery(id, (current) => replayDelivery(current, Date.now())),
+        'delivery',
+      );
+      await enqueueBestEffort('delivery', { kind: 'delivery', id }, delivery.appId);
       return deliveryView(delivery);
     },
   }),

@@ -4,7 +4,7 @@ import type { PaymentTarget } from '../../domain/delivery.ts';
 import { announce, EXPECTED_STATUSES, type ExpectedPayment } from '../../domain/expected-payment.ts';
 import { digest, randomHex } from '../../domain/ids.ts';
 import { DAY, HOUR, SECOND } from '../../domain/time.ts';
-import { shownUrl } from '../../domain/url.ts';
+import { redactUrl } from '../../domain/url.ts';
 import { formatOf } from '../../formats/index.ts';
 import { seal } from '../../platform/crypto.ts';
 import { driverOf } from '../../providers/of-app.ts';
@@ -20,11 +20,11 @@ import {
   positionOfExpected,
 } from '../../store/expected-payments.ts';
 import { pageOf } from '../../store/pages.ts';
-import { ApiError, found, invalid } from '../errors.ts';
-import { amount, amountIn, currency, format, label, metadata, reference, url, whole } from '../fields.ts';
-import { listOf, pageRequest, paging, show } from '../lists.ts';
-import { nudge } from '../nudge.ts';
-import { own, ownApp } from '../owned.ts';
+import { enqueueBestEffort } from '../enqueue.ts';
+import { ApiError, invalidField, orNotFound } from '../errors.ts';
+import { amount, amountIn, currency, format, label, metadata, reference, url, wholeNumber } from '../fields.ts';
+import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
+import { ownApp, requireOwned } from '../owned.ts';
 import { type Request, route } from '../route.ts';
 import { requireAlive, requireAllowed } from '../urls.ts';
 import { paymentSchema, paymentView } from '../views/payment.ts';
@@ -43,18 +43,18 @@ const paymentFields = v.strictObject({
   webhook_url: v.nullish(url),
   format: v.nullish(format),
   check_url: v.optional(v.boolean()),
-  expires_in: v.optional(whole(1, (30 * DAY) / SECOND), HOUR / SECOND),
+  expires_in: v.optional(wholeNumber(1, (30 * DAY) / SECOND), HOUR / SECOND),
 });
 
 type Given = v.InferOutput<typeof paymentFields>;
 
 function moneyOf({ amount, currency, details }: Given): Pick<ExpectedPayment, 'amount' | 'currency'> {
   if (details && (amount ?? currency) !== undefined)
-    throw invalid('details', 'replaces amount and currency, so give one or the other');
+    throw invalidField('details', 'replaces amount and currency, so give one or the other');
   if (details)
     return { amount: amountIn(details.currency, details.amount, 'details.amount'), currency: details.currency };
   if (amount === undefined || currency === undefined)
-    throw invalid(amount === undefined ? 'amount' : 'currency', 'is required');
+    throw invalidField(amount === undefined ? 'amount' : 'currency', 'is required');
   return { amount: amountIn(currency, amount, 'amount'), currency };
 }
 
@@ -68,13 +68,13 @@ async function targetOf(
   const { checksUrl, secretUrl = false } = formatOf(format);
   await requireAllowed(url, 'webhook_url');
   if (check_url ?? checksUrl) await requireAlive(url, 'webhook_url');
-  return { kind: 'payment', id, format, url: await seal(url, `payment/${id}`), shownUrl: shownUrl(url, secretUrl) };
+  return { kind: 'payment', id, format, url: await seal(url, `payment/${id}`), shownUrl: redactUrl(url, secretUrl) };
 }
 
 async function newPayment(app: App, id: string, given: Given): Promise<ExpectedPayment> {
   const money = moneyOf(given);
   const phone = given.phone_number ? readPhone(given.phone_number) : null;
-  if (given.phone_number && !phone) throw invalid('phone_number', 'must be a phone number with its country code');
+  if (given.phone_number && !phone) throw invalidField('phone_number', 'must be a phone number with its country code');
   const target = await targetOf(app, id, given);
   const now = Date.now();
   const payment: ExpectedPayment = {
@@ -102,15 +102,15 @@ async function newPayment(app: App, id: string, given: Given): Promise<ExpectedP
 /** A request that is repeated under its key gets the payment that the first one made. */
 async function createOnce(payment: ExpectedPayment): Promise<ExpectedPayment> {
   if (await createExpected(payment)) return payment;
-  const first = found(await getExpected(payment.id), 'payment');
+  const first = orNotFound(await getExpected(payment.id), 'payment');
   const fields = ['amount', 'currency', 'reference', 'checkoutRequestId'] as const;
   if (fields.some((field) => first[field] !== payment[field]))
-    throw invalid('Idempotency-Key', 'has been used for another payment');
+    throw invalidField('Idempotency-Key', 'has been used for another payment');
   return first;
 }
 
 const ownPayment = async ({ caller, params }: Request<unknown, unknown>): Promise<ExpectedPayment> =>
-  own(caller, await getExpected(params.id ?? ''), 'payment');
+  requireOwned(caller, await getExpected(params.id ?? ''), 'payment');
 
 export const paymentRoutes = [
   route({
@@ -129,7 +129,7 @@ export const paymentRoutes = [
       const wanted = await newPayment(app, id, request.body);
       if (!app.expectsPayments) await changeApp(app.id, (current) => ({ ...current, expectsPayments: true }));
       const payment = await createOnce(wanted);
-      await nudge('match', { kind: 'expected-payment', id }, app.id);
+      await enqueueBestEffort('match', { kind: 'expected-payment', id }, app.id);
       return paymentView(payment);
     },
   }),
@@ -151,7 +151,7 @@ export const paymentRoutes = [
             pageRequest(query),
           )
         : await listExpected(app.id, query.status, pageRequest(query));
-      return show(page, positionOfExpected, paymentView);
+      return renderPage(page, positionOfExpected, paymentView);
     },
   }),
   route({
@@ -176,8 +176,8 @@ export const paymentRoutes = [
         if (current.status === 'cancelled') return current;
         throw new ApiError(422, `The payment is ${current.status}, and cannot be cancelled`);
       });
-      await nudge('match', { kind: 'expected-payment', id }, appId);
-      return paymentView(found(payment, 'payment'));
+      await enqueueBestEffort('match', { kind: 'expected-payment', id }, appId);
+      return paymentView(orNotFound(payment, 'payment'));
     },
   }),
 ];

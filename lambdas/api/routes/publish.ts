@@ -11,20 +11,20 @@ import { MESSAGE_STATUSES, type Message, NO_MESSAGE_DETAILS } from '../../domain
 import { impliedBy } from '../../domain/sample.ts';
 import { iso } from '../../domain/time.ts';
 import {
+  buildTransaction,
   CHANNELS,
   DIRECTIONS,
   FAILURE_CODES,
   PAYMENT_PROVIDERS,
   STATUSES,
   type Transaction,
-  transaction,
 } from '../../domain/transaction.ts';
 import { readMaskedPhone, readPhone } from '../../reading/phone.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createTask, readTask } from '../../store/tasks.ts';
-import { invalid } from '../errors.ts';
-import { amount, amountIn, currency, instant, label, metadata, text, textOrNumber, whole } from '../fields.ts';
-import { nudge } from '../nudge.ts';
+import { enqueueBestEffort } from '../enqueue.ts';
+import { invalidField } from '../errors.ts';
+import { amount, amountIn, currency, instant, label, metadata, text, textOrNumber, wholeNumber } from '../fields.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 
@@ -79,7 +79,7 @@ const messageFields = {
   to: phoneOr('+'),
   message: v.nullish(textOrNumber(10_000)),
   failure_reason: words,
-  parts: v.nullish(whole(0, 1000)),
+  parts: v.nullish(wholeNumber(0, 1000)),
   cost: v.nullish(v.pipe(label(24), v.regex(/^\d{1,12}(\.\d{1,9})?$/, 'must be a decimal number'))),
   received_at: moment,
   delivered_at: moment,
@@ -107,15 +107,16 @@ function given<Fields extends Partial<Record<keyof Data, unknown>>>(
 
 function transactionOf(type: TransactionEventType, data: Data, { id, appId, at }: Stamp): Transaction {
   const { transaction_id, amount, fee, ...details } = given(data, transactionFields);
-  if (!transaction_id) throw invalid('data.transaction_id', 'is required');
+  if (!transaction_id) throw invalidField('data.transaction_id', 'is required');
   // An update says nothing of how a payment stands, and must not pass for its completion.
   const implied = type === 'payment.updated' ? { status: null, transaction_type: null } : impliedBy(type);
   const allowed = implied.status && !type.startsWith('dispute.') ? [implied.status] : STATUSES;
   const status = data.status ? allowed.find((one) => one === data.status) : implied.status;
-  if (status === undefined) throw invalid('data.status', `must be ${allowed.join(' or ')} in ${type}, or be left out`);
+  if (status === undefined)
+    throw invalidField('data.status', `must be ${allowed.join(' or ')} in ${type}, or be left out`);
   const masked = details.payer_account?.includes('*') && readMaskedPhone(details.payer_account);
-  if (amount !== undefined && !details.currency) throw invalid('data.currency', 'is required with an amount');
-  return transaction({
+  if (amount !== undefined && !details.currency) throw invalidField('data.currency', 'is required with an amount');
+  return buildTransaction({
     id,
     app_id: appId,
     transaction_id,
@@ -133,7 +134,8 @@ function transactionOf(type: TransactionEventType, data: Data, { id, appId, at }
 
 function messageOf(type: MessageEventType, data: Data, { id, appId, at }: Stamp): Message {
   const status = type.replace('message.', '') as Message['status'];
-  if ((data.status ?? status) !== status) throw invalid('data.status', `must be ${status} in ${type}, or be left out`);
+  if ((data.status ?? status) !== status)
+    throw invalidField('data.status', `must be ${status} in ${type}, or be left out`);
   return {
     id,
     sms_app_id: appId,
@@ -174,9 +176,9 @@ export const publishRoute = route({
     if (!(await createTask({ kind: 'publish', id, appId, event, requestDigest, createdAt: now, done: false }))) {
       const first = (await readTask(id))?.value;
       if (first?.kind === 'publish' && first.requestDigest !== requestDigest)
-        throw invalid('Idempotency-Key', 'has been used for another event');
+        throw invalidField('Idempotency-Key', 'has been used for another event');
     }
-    await nudge('match', { kind: 'task', id }, appId);
+    await enqueueBestEffort('match', { kind: 'task', id }, appId);
     return { id };
   },
 });

@@ -4,9 +4,9 @@ import { STATUSES } from '../../domain/transaction.ts';
 import { positionOfRecord } from '../../store/listing.ts';
 import { getMessage, listMessages } from '../../store/messages.ts';
 import { pageOf } from '../../store/pages.ts';
-import { findPayments, listTransactions, passes } from '../../store/payments.ts';
+import { findPayments, listTransactions, transactionMatches } from '../../store/payments.ts';
 import { reference, subject } from '../fields.ts';
-import { listOf, pageRequest, paging, show } from '../lists.ts';
+import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 import { messageSchema, transactionSchema } from '../views/records.ts';
@@ -25,12 +25,12 @@ export const recordRoutes = [
       const named = query.transaction_id && (await findPayments(app.id, query.transaction_id));
       const page = named
         ? pageOf(
-            named.flatMap(({ record }) => (record && passes(record, query) ? record : [])),
+            named.flatMap(({ record }) => (record && transactionMatches(record, query) ? record : [])),
             positionOfRecord,
             pageRequest(query),
           )
         : await listTransactions(app.id, query, pageRequest(query));
-      return show(page, positionOfRecord, (record) => record);
+      return renderPage(page, positionOfRecord, (record) => record);
     },
   }),
   route({
@@ -51,7 +51,7 @@ export const recordRoutes = [
             pageRequest(request.query),
           )
         : await listMessages(app.id, status, pageRequest(request.query));
-      return show(page, positionOfRecord, (record) => record);
+      return renderPage(page, positionOfRecord, (record) => record);
     },
   }),
 ];

@@ -1,17 +1,17 @@
 import * as v from 'valibot';
 import type { Delivery } from '../../domain/delivery.ts';
 import type { Event } from '../../domain/event.ts';
-import { mismatch, type Webhook } from '../../domain/webhook.ts';
+import { findMismatch, type Webhook } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
-import { all } from '../../platform/async.ts';
+import { awaitAll } from '../../platform/async.ts';
 import { webhooks } from '../../store/apps.ts';
-import { passes } from '../../store/deliveries.ts';
+import { deliveryMatches } from '../../store/deliveries.ts';
 import { findPayments } from '../../store/payments.ts';
-import { found } from '../errors.ts';
+import { orNotFound } from '../errors.ts';
+import { findDeliveries, lookupForLedgers } from '../log-lookup.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
-import { deliveriesOn, trailOf } from '../trail.ts';
-import { explain } from '../views/mismatch.ts';
+import { explainMismatch } from '../views/mismatch.ts';
 import { eventType, integer, maybeText, time, transactionSchema } from '../views/records.ts';
 
 const matchSchema = v.object({ webhook_id: integer, delivery_id: maybeText, reason: maybeText });
@@ -24,13 +24,15 @@ async function matchOf(
   event: Event,
   deliveries: Delivery[],
 ): Promise<v.InferOutput<typeof matchSchema>> {
-  const delivery = deliveries.find((one) => one.event.id === event.id && passes(one, { webhookId: webhook.id }));
+  const delivery = deliveries.find(
+    (one) => one.event.id === event.id && deliveryMatches(one, { webhookId: webhook.id }),
+  );
   if (delivery) return { webhook_id: webhook.id, delivery_id: delivery.id, reason: null };
-  const why = await mismatch(webhook, formatOf(webhook.format), event);
+  const why = await findMismatch(webhook, formatOf(webhook.format), event);
   const raisedAt = Date.parse(event.timestamp);
   let reason = 'Its delivery is about to be created, or has left the log';
   if (webhook.updatedAt > raisedAt) reason = 'It matches today, but has been changed since the event';
-  if (why) reason = explain(why, webhook.format, event);
+  if (why) reason = explainMismatch(why, webhook.format, event);
   if (webhook.createdAt > raisedAt) reason = 'It was created after the event';
   return { webhook_id: webhook.id, delivery_id: null, reason };
 }
@@ -49,11 +51,11 @@ export const storyRoute = route({
   async handle(request) {
     const app = await ownApp(request);
     const payments = await findPayments(app.id, request.params.transaction_id ?? '');
-    const { record, ledger } = found(
+    const { record, ledger } = orNotFound(
       payments.find((payment) => payment.record),
       'transaction',
     );
-    const deliveries = await deliveriesOn(trailOf(app.id, [ledger]));
+    const deliveries = await findDeliveries(lookupForLedgers(app.id, [ledger]));
     const hooks = await webhooks.list(app.id);
     // An event that was checked again appears with the latest details that it had.
     const raised = [
@@ -67,8 +69,8 @@ export const storyRoute = route({
       id: event.id,
       type: event.type,
       timestamp: event.timestamp,
-      webhooks: await all(hooks.map((webhook) => matchOf(webhook, event, deliveries))),
+      webhooks: await awaitAll(hooks.map((webhook) => matchOf(webhook, event, deliveries))),
     });
-    return { ...found(record, 'transaction'), events: await all(events.map(tell)) };
+    return { ...orNotFound(record, 'transaction'), events: await awaitAll(events.map(tell)) };
   },
 });

@@ -4,21 +4,21 @@ import type { TransactionEvent } from '../../domain/event.ts';
 import { eventId, randomHex } from '../../domain/ids.ts';
 import { statusEventType } from '../../domain/ledger-events.ts';
 import { sampleEvent } from '../../domain/sample.ts';
-import { mismatch } from '../../domain/webhook.ts';
+import { findMismatch } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
 import { driverOf } from '../../providers/of-app.ts';
-import { packed } from '../../store/collection.ts';
+import { encodeItem } from '../../store/collection.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createDelivery } from '../../store/deliveries.ts';
 import { listTransactions } from '../../store/payments.ts';
 import { createTask } from '../../store/tasks.ts';
-import { found, invalid } from '../errors.ts';
-import { format, instant, whole } from '../fields.ts';
-import { nudge } from '../nudge.ts';
+import { enqueueBestEffort } from '../enqueue.ts';
+import { invalidField, orNotFound } from '../errors.ts';
+import { format, instant, wholeNumber } from '../fields.ts';
 import { appOf, ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { NO_RULES, ruleFields, withRuleFields } from '../rule-fields.ts';
-import { explain } from '../views/mismatch.ts';
+import { explainMismatch } from '../views/mismatch.ts';
 import { eventType, maybeText, transactionSchema } from '../views/records.ts';
 import { eventsField } from '../webhook-fields.ts';
 
@@ -40,10 +40,10 @@ export const webhookToolRoutes = [
     async handle(request) {
       const { id, appId, accountId, format } = await ownWebhook(request);
       const { carries } = formatOf(format);
-      const isSms = driverOf(found(await appOf(request.caller, appId), 'app')).route === 'sms';
+      const isSms = driverOf(orNotFound(await appOf(request.caller, appId), 'app')).route === 'sms';
       const type =
         request.body.type ?? (isSms && carries('message.received') ? 'message.received' : 'payment.completed');
-      if (!carries(type)) throw invalid('type', `is not an event that the ${format} format can send`);
+      if (!carries(type)) throw invalidField('type', `is not an event that the ${format} format can send`);
 
       const now = Date.now();
       const event = sampleEvent(type, {
@@ -59,8 +59,8 @@ export const webhookToolRoutes = [
         ),
         replay: { resumeAt: null },
       };
-      await createDelivery(packed(delivery));
-      await nudge('delivery', { kind: 'delivery', id: delivery.id }, appId);
+      await createDelivery(encodeItem(delivery));
+      await enqueueBestEffort('delivery', { kind: 'delivery', id: delivery.id }, appId);
       return { delivery_id: delivery.id };
     },
   }),
@@ -86,7 +86,7 @@ export const webhookToolRoutes = [
         createdAt: Date.now(),
         done: false,
       });
-      await nudge('match', { kind: 'task', id }, appId);
+      await enqueueBestEffort('match', { kind: 'task', id }, appId);
       return { id };
     },
   }),
@@ -99,7 +99,7 @@ export const webhookToolRoutes = [
       ...ruleFields,
       events: eventsField,
       format: v.optional(format, 'standard'),
-      limit: v.optional(whole(1, 100), 20),
+      limit: v.optional(wholeNumber(1, 100), 20),
     }),
     reply: previewSchema,
     async handle(request) {
@@ -111,12 +111,12 @@ export const webhookToolRoutes = [
         const type = statusEventType(transaction);
         if (!type) continue;
         const event: TransactionEvent = { id: '', type, timestamp: transaction.updated_at, data: transaction };
-        const why = await mismatch(draft, formatOf(draft.format), event);
+        const why = await findMismatch(draft, formatOf(draft.format), event);
         data.push({
           transaction,
           event_type: type,
           matches: !why,
-          reason: why ? explain(why, draft.format, event) : null,
+          reason: why ? explainMismatch(why, draft.format, event) : null,
         });
       }
       return { data };

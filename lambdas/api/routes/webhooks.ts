@@ -5,10 +5,10 @@ import { MAX_WEBHOOKS } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
 import { seal, unseal } from '../../platform/crypto.ts';
 import { webhooks } from '../../store/apps.ts';
-import { takeIds } from '../../store/counters.ts';
-import { ApiError, found } from '../errors.ts';
+import { allocateIds } from '../../store/counters.ts';
+import { ApiError, orNotFound } from '../errors.ts';
 import { overlap, url } from '../fields.ts';
-import { listOf, paging, showAll } from '../lists.ts';
+import { listOf, paging, renderAll } from '../lists.ts';
 import { ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { webhookSchema, webhookView } from '../views/webhook.ts';
@@ -25,7 +25,7 @@ export const webhookRoutes = [
     status: 201,
     reply: webhookSchema,
     async handle(request) {
-      const webhook = await newWebhook(await ownApp(request), await takeIds('webhook'), request.body);
+      const webhook = await newWebhook(await ownApp(request), await allocateIds('webhook'), request.body);
       if (!(await webhooks.create(webhook, MAX_WEBHOOKS)))
         throw new ApiError(422, `An app can have at most ${MAX_WEBHOOKS} webhooks`);
       return webhookView(webhook, request.caller);
@@ -42,7 +42,7 @@ export const webhookRoutes = [
       const { caller, query } = request;
       const every = await webhooks.list((await ownApp(request)).id);
       const wanted = every.filter(({ enabled }) => !query.status || enabled === (query.status === 'enabled'));
-      return showAll(wanted, query, (webhook) => webhookView(webhook, caller));
+      return renderAll(wanted, query, (webhook) => webhookView(webhook, caller));
     },
   }),
   route({
@@ -64,7 +64,7 @@ export const webhookRoutes = [
       const changed = await webhooks.change(await ownWebhook(request), (current) =>
         withWebhookFields(current, request.body),
       );
-      return webhookView(found(changed, 'webhook'), request.caller);
+      return webhookView(orNotFound(changed, 'webhook'), request.caller);
     },
   }),
   route({
@@ -92,7 +92,7 @@ export const webhookRoutes = [
           old.secret !== null && formatOf(webhook.format).overlapsSecrets ? { secret: old.secret, until } : null;
         return { ...webhook, signing: 'own', secrets: await seal({ ...old, secret, previous }, owner), updatedAt: now };
       });
-      found(changed, 'webhook');
+      orNotFound(changed, 'webhook');
       return { webhook_secret: secret };
     },
   }),

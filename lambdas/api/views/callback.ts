@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { bodyOf, CALLBACK_STATUSES, type Callback } from '../../domain/callback.ts';
+import { CALLBACK_STATUSES, type Callback, callbackBytes } from '../../domain/callback.ts';
 import { iso } from '../../domain/time.ts';
 import { decodeText } from '../../reading/text.ts';
 import { integer, maybeText, time } from './records.ts';
@@ -23,7 +23,7 @@ export const callbackView = (callback: Callback): v.InferOutput<typeof callbackS
   received_at: iso(callback.receivedAt),
   source_ip: callback.sourceIp,
   content_type: callback.contentType,
-  body: decodeText(bodyOf(callback), callback.contentType),
+  body: decodeText(callbackBytes(callback), callback.contentType),
   status: callback.status,
   reason: callback.reason,
 });

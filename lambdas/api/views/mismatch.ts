@@ -1,5 +1,5 @@
 import type { Event } from '../../domain/event.ts';
-import { fieldOf, type Rule } from '../../domain/rules.ts';
+import { eventField, type Rule } from '../../domain/rules.ts';
 import type { Mismatch } from '../../domain/webhook.ts';
 
 const IN_WORDS: Partial<Record<NonNullable<Rule['comparator']>, string>> = {
@@ -12,10 +12,10 @@ const IN_WORDS: Partial<Record<NonNullable<Rule['comparator']>, string>> = {
 };
 
 /** In words for someone who is no programmer. */
-export function explain(mismatch: Mismatch, format: string, event: Event): string {
+export function explainMismatch(mismatch: Mismatch, format: string, event: Event): string {
   if (mismatch.because === 'rule') {
     const { field, comparator, keyword } = mismatch.rule;
-    const value = fieldOf(event, field ?? '');
+    const value = eventField(event, field ?? '');
     const comparison = comparator && (IN_WORDS[comparator] ?? comparator.replace('_', ' '));
     return `Its rule is: ${field} ${comparison} "${keyword}". Here ${field} is ${value === null ? 'not known' : `"${value}"`}`;
   }

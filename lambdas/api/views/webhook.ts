@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { isDead, isFailing, isSlow } from '../../domain/health.ts';
-import { delaysInForce } from '../../domain/retry.ts';
+import { isCircuitOpen, isFailing, isSlow } from '../../domain/health.ts';
+import { effectiveDelays } from '../../domain/retry.ts';
 import { iso } from '../../domain/time.ts';
 import { REDACTED } from '../../domain/url.ts';
 import type { Webhook } from '../../domain/webhook.ts';
@@ -36,7 +36,7 @@ export const webhookSchema = v.object({
 
 export function stateOf({ enabled, health }: Webhook): v.InferOutput<typeof webhookState> {
   if (!enabled) return 'disabled';
-  if (isDead(health, Date.now())) return 'down';
+  if (isCircuitOpen(health, Date.now())) return 'down';
   if (isFailing(health)) return 'failing';
   return isSlow(health, Date.now()) ? 'slow' : 'healthy';
 }
@@ -50,7 +50,7 @@ export async function webhookView(webhook: Webhook, { scope }: Caller): Promise<
     name,
     format.options?.[name]?.secret && !seesSecrets ? REDACTED : value,
   ]);
-  const retryDelays = delaysInForce(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
+  const retryDelays = effectiveDelays(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
   return {
     id: webhook.id,
     app_id: webhook.appId,

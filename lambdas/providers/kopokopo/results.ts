@@ -2,7 +2,7 @@ import type { PaymentReport } from '../../domain/report.ts';
 import type { Details } from '../../domain/transaction.ts';
 import { readAmount } from '../../reading/amount.ts';
 import type { Fields } from '../../reading/fields.ts';
-import { quote } from '../../reading/unreadable.ts';
+import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Reading } from '../driver.ts';
 import { requiredReceipt } from '../mpesa/values.ts';
 import { ignored, processed, unknownWord, vocabulary, wholeReversal } from '../reports.ts';
@@ -70,7 +70,7 @@ function readReversal({ attributes, progress }: Result): Reading {
   const transfer = attributes.object('reversal_bulk_payment');
   const word = transfer.code('status') ?? attributes.requiredCode('status');
   if (progress !== 'done' || statusOf(word) !== 'STATUS_COMPLETED') {
-    return ignored(`The reversal has not gone through: its status is ${quote(word)}`);
+    return ignored(`The reversal has not gone through: its status is ${quoteSafely(word)}`);
   }
   const receipt = requiredReceipt(attributes, 'transaction_reference');
   const currency = currencyIn(transfer);

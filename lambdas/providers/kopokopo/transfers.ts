@@ -1,7 +1,7 @@
 import type { PaymentReport } from '../../domain/report.ts';
 import type { Details, Status } from '../../domain/transaction.ts';
 import { readAmount, readAmountIfGiven, sumOf } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { readPhone } from '../../reading/phone.ts';
 import type { Reading } from '../driver.ts';
 import { receiptIn } from '../mpesa/values.ts';
@@ -77,7 +77,7 @@ function requestDetails(attributes: Fields): RequestDetails {
 
 function withoutDisbursements(result: Result, direction: Details['transaction_type']): PaymentReport {
   const { attributes, progress } = result;
-  if (progress === 'done') missing('transfer_batches');
+  if (progress === 'done') throwMissing('transfer_batches');
   return unfinished(result, {
     ...requestDetails(attributes),
     transaction_type: direction,

@@ -1,7 +1,7 @@
 import type { PaymentReport } from '../../domain/report.ts';
 import type { Details, Status } from '../../domain/transaction.ts';
 import { readAmount } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { readMaskedPhone } from '../../reading/phone.ts';
 import type { Reading } from '../driver.ts';
 import { readAccount, receiptIn } from '../mpesa/values.ts';
@@ -41,7 +41,7 @@ export function readWebhook(body: Fields): Reading {
 
 export function resourceIn(event: Fields): Fields {
   const resource = event.object('resource');
-  return resource.entries.length > 0 ? resource : missing('event.resource');
+  return resource.entries.length > 0 ? resource : throwMissing('event.resource');
 }
 
 /** The `{type, resource}` that webhooks, STK results and polling results all carry. */

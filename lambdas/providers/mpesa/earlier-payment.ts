@@ -1,7 +1,7 @@
 import type { PaymentReport } from '../../domain/report.ts';
 import type { Details, Direction, FailureCode, Status } from '../../domain/transaction.ts';
 import { readAmount, readAmountIfGiven } from '../../reading/amount.ts';
-import { missing } from '../../reading/fields.ts';
+import { throwMissing } from '../../reading/fields.ts';
 import { NAIROBI, readTime } from '../../reading/time.ts';
 import type { Reading } from '../driver.ts';
 import { ignored, processed, providerDetails, unknownWord, vocabulary } from '../reports.ts';
@@ -38,7 +38,7 @@ export function readReversal({ envelope, parameters }: Result, shortcodes: reado
       ...between(payer, payee),
     },
     refund: {
-      id: receiptIn(envelope, 'TransactionID') ?? envelope.id('ConversationID') ?? missing('TransactionID'),
+      id: receiptIn(envelope, 'TransactionID') ?? envelope.id('ConversationID') ?? throwMissing('TransactionID'),
       kind: 'refund',
       status: 'STATUS_COMPLETED',
       amount,
@@ -58,7 +58,7 @@ export function readStatus({ parameters }: Result, shortcodes: readonly string[]
   const completed = outcome.status === 'STATUS_COMPLETED';
   const receipt = completed ? requiredReceipt(parameters, 'ReceiptNo') : receiptIn(parameters, 'ReceiptNo');
   const { request, origin } = conversationIn(parameters);
-  if (!(receipt ?? request ?? origin)) missing('ReceiptNo');
+  if (!(receipt ?? request ?? origin)) throwMissing('ReceiptNo');
   // Daraja's own sample labels both parties DebitPartyName; the second is the one credited.
   const [debited, alsoDebited] = parameters.all('DebitPartyName');
   const payer = readParty(debited);

@@ -3,7 +3,7 @@ import type { Report } from '../../domain/report.ts';
 import { validationSettings } from '../../domain/validation.ts';
 import { readBody } from '../../reading/body.ts';
 import { Fields } from '../../reading/fields.ts';
-import { orNull, quote, Unreadable } from '../../reading/unreadable.ts';
+import { orNull, quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 import type { Driver, Inbound, Reading, RefusalCause, Reply } from '../driver.ts';
 import { processed, rejected } from '../reports.ts';
 import { settingsObject } from '../settings.ts';
@@ -74,7 +74,7 @@ export const mpesa: Driver<MpesaSettings> = {
     const words = [...new Set(callbackUrl.toLowerCase().match(REFUSED_WORDS))];
     if (words.length === 0) return [];
     return [
-      `Daraja may refuse to register this URL, because it contains ${words.map(quote).join(' and ')}. ` +
+      `Daraja may refuse to register this URL, because it contains ${words.map(quoteSafely).join(' and ')}. ` +
         'Set the `domain` prop of the gateway to a name without M-Pesa, Safaricom, exe, exec, cmd, sql or query.',
     ];
   },
@@ -99,7 +99,8 @@ function readByShape(callback: Inbound, shortcodes: readonly string[]): Reading 
 function wrongShortcode(report: Report, shortcodes: readonly string[]): string | null {
   if (report.about !== 'payment' || report.details.transaction_type !== 'PAYMENT_IN') return null;
   const payee = report.details.payee_account;
-  if (payee) return shortcodes.includes(payee) ? null : `Shortcode ${quote(payee)} is not in this app's shortcodes`;
+  if (payee)
+    return shortcodes.includes(payee) ? null : `Shortcode ${quoteSafely(payee)} is not in this app's shortcodes`;
   // Only a confirmation always names the shortcode. An STK callback never does.
   return report.authority === AUTHORITY.c2b ? 'BusinessShortCode is missing, and this app lists its shortcodes' : null;
 }

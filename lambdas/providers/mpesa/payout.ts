@@ -1,7 +1,7 @@
 import type { PaymentIds, PaymentReport } from '../../domain/report.ts';
 import type { Details } from '../../domain/transaction.ts';
 import { readAmount, readCurrency, readFee } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { NAIROBI, readTime } from '../../reading/time.ts';
 import { providerDetails } from '../reports.ts';
 import { AUTHORITY, readParty, receiptIn, requiredReceipt, SHILLINGS } from './values.ts';
@@ -75,7 +75,7 @@ export const chargeIn = (parameters: Fields, currency: string): string | null =>
 
 function requiredConversation(envelope: Fields): PaymentIds {
   const ids = conversationIn(envelope);
-  return (ids.request ?? ids.origin) ? ids : missing('ConversationID');
+  return (ids.request ?? ids.origin) ? ids : throwMissing('ConversationID');
 }
 
 function payoutDetails({ envelope, references }: Result, api: PayoutApi | null, code?: string): Partial<Details> {

@@ -1,5 +1,5 @@
 import type { Fields } from '../../reading/fields.ts';
-import { quote, Unreadable } from '../../reading/unreadable.ts';
+import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 import type { Reading } from '../driver.ts';
 import { ignored, processed } from '../reports.ts';
 import { readReversal, readStatus } from './earlier-payment.ts';
@@ -40,7 +40,7 @@ export function readResult(envelope: Fields, action: string, shortcodes: readonl
   const code = resultCodeIn(envelope);
   if (code !== SUCCESS) {
     if (isPayout) return processed(failedPayout(result, api, code));
-    return ignored(`A ${api} failed with code ${code}: ${quote(envelope.text('ResultDesc') ?? '')}`);
+    return ignored(`A ${api} failed with code ${code}: ${quoteSafely(envelope.text('ResultDesc') ?? '')}`);
   }
 
   if (api === 'balance query') return ignored('An account balance is not a payment');

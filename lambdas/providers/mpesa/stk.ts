@@ -1,7 +1,7 @@
 import type { PaymentReport } from '../../domain/report.ts';
 import type { Details, FailureCode } from '../../domain/transaction.ts';
 import { readAmount } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { NAIROBI, readTime } from '../../reading/time.ts';
 import { providerDetails } from '../reports.ts';
 import { AUTHORITY, namedValues, readAccount, requiredReceipt, resultCodeIn, SHILLINGS, SUCCESS } from './values.ts';
@@ -36,7 +36,7 @@ export function readStk(callback: Fields): PaymentReport {
   if (code !== SUCCESS) {
     return {
       ...report,
-      ids: { request: request ?? missing('CheckoutRequestID') },
+      ids: { request: request ?? throwMissing('CheckoutRequestID') },
       status: 'STATUS_FAILED',
       details: { ...details, failure_code: FAILURES.get(code) ?? 'failed', failure_reason: description },
     };

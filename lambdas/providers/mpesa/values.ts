@@ -1,7 +1,7 @@
-import { type Entry, Fields, missing, tidyName } from '../../reading/fields.ts';
+import { type Entry, Fields, throwMissing, tidyName } from '../../reading/fields.ts';
 import { readMaskedPhone, readPhone } from '../../reading/phone.ts';
 import { scalarText } from '../../reading/scalar.ts';
-import { quote, Unreadable } from '../../reading/unreadable.ts';
+import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 
 export const SHILLINGS = 'KES';
 export const SUCCESS = '0';
@@ -20,13 +20,13 @@ export function receiptIn(fields: Fields, name: string): string | null {
 export function requiredReceipt(fields: Fields, name: string): string {
   const receipt = receiptIn(fields, name);
   if (receipt !== null) return receipt;
-  throw new Unreadable(`${name} ${quote(fields.id(name) ?? missing(name))} is a placeholder, not a receipt`);
+  throw new Unreadable(`${name} ${quoteSafely(fields.id(name) ?? throwMissing(name))} is a placeholder, not a receipt`);
 }
 
 /** A number without leading zeros, or a word such as R000002. */
 export function resultCodeIn(fields: Fields): string {
   const code = fields.requiredCode('ResultCode');
-  if (!/^-?[\w.]{1,32}$/.test(code)) throw new Unreadable(`ResultCode ${quote(code)} is not a result code`);
+  if (!/^-?[\w.]{1,32}$/.test(code)) throw new Unreadable(`ResultCode ${quoteSafely(code)} is not a result code`);
   return /^0*(\d+)(?:\.0+)?$/.exec(code)?.[1] ?? code.toUpperCase();
 }
 

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import { Fields, missing } from '../../reading/fields.ts';
+import { Fields, throwMissing } from '../../reading/fields.ts';
 import { parseForm } from '../../reading/form.ts';
-import { quote, Unreadable } from '../../reading/unreadable.ts';
+import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 import type { Driver, Reading } from '../driver.ts';
 import { ignored, processed, rejected } from '../reports.ts';
 import { httpUrl, settingsObject } from '../settings.ts';
@@ -62,8 +62,8 @@ function readNotice(ipn: Fields, type: string | null): Reading {
 
   const word = ipn.code('payment_status');
   if (word === null) {
-    if (type === null || ipn.id('txn_id') !== null) missing('payment_status');
-    return ignored(`A notice of type ${quote(type)} moves no money`);
+    if (type === null || ipn.id('txn_id') !== null) throwMissing('payment_status');
+    return ignored(`A notice of type ${quoteSafely(type)} moves no money`);
   }
   const moneyBack = readMoneyBack(ipn, word);
   return moneyBack ? processed(moneyBack) : readPayment(ipn, word);
@@ -75,7 +75,7 @@ function wrongAccount(ipn: Fields, type: string | null, emails: string[]): strin
   if (!field) return 'The message does not say which PayPal account it is for';
   const account = ipn.requiredCode(field);
   const ours = emails.some((email) => email.toLowerCase() === account.toLowerCase());
-  return ours ? null : `${field} ${quote(account)} is not in this app's receiver_emails`;
+  return ours ? null : `${field} ${quoteSafely(account)} is not in this app's receiver_emails`;
 }
 
 /** `business` comes from a form that the payer can edit, so it counts only where PayPal names no receiver. */

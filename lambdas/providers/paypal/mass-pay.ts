@@ -1,7 +1,7 @@
 import type { PaymentReport } from '../../domain/report.ts';
 import type { Status } from '../../domain/transaction.ts';
 import { readAmount, readFee } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import type { Reading } from '../driver.ts';
 import { processed, providerDetails, unknownWord, vocabulary, wholeReversal } from '../reports.ts';
 import { AUTHORITY, currencyIn, emailIn, timeIn } from './values.ts';
@@ -21,7 +21,7 @@ const statusOf = vocabulary<Status>({
 /** Many payouts in numbered fields, each with a status of its own. */
 export function readMassPay(ipn: Fields): Reading {
   const numbers = ipn.names.flatMap((name) => /^masspay_txn_id_(\d{1,6})$/.exec(name)?.[1] ?? []);
-  const first = numbers[0] ?? missing('masspay_txn_id_1');
+  const first = numbers[0] ?? throwMissing('masspay_txn_id_1');
   if (!numbers.some((number) => statusOf(ipn.code(`status_${number}`)))) {
     return unknownWord(`status_${first}`, ipn.requiredCode(`status_${first}`));
   }
@@ -39,7 +39,7 @@ function readItem(ipn: Fields, number: string): PaymentReport {
   const hasMoved = status === 'STATUS_COMPLETED' || status === 'STATUS_REVERSED';
   const receipt = ipn.id(field('masspay_txn_id'));
   const origin = receipt || hasMoved ? null : (ipn.id(field('unique_id')) ?? (track && `${track}-${number}`));
-  const id = receipt ?? origin ?? missing(field('masspay_txn_id'));
+  const id = receipt ?? origin ?? throwMissing(field('masspay_txn_id'));
   const currency = currencyIn(ipn, field('mc_currency'));
   const amount = readAmount(ipn.value(field('mc_gross')), currency, field('mc_gross'));
   const report: PaymentReport = {

@@ -1,5 +1,5 @@
-import { isAnswer, type Send, USER_AGENT } from '../../domain/http.ts';
-import { quote } from '../../reading/unreadable.ts';
+import { type HttpClient, isResponse, USER_AGENT } from '../../domain/http.ts';
+import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Confirmation, Inbound } from '../driver.ts';
 
 const LIVE = 'https://ipnpb.paypal.com/cgi-bin/webscr';
@@ -10,7 +10,7 @@ const TIMEOUT_MS = 10_000;
 export async function postBack(
   callback: Inbound,
   settings: { sandbox?: boolean | undefined; verify_url?: string | undefined },
-  send: Send,
+  send: HttpClient,
 ): Promise<Confirmation> {
   const outcome = await send(
     {
@@ -22,7 +22,7 @@ export async function postBack(
     },
     TIMEOUT_MS,
   );
-  if (!isAnswer(outcome))
+  if (!isResponse(outcome))
     return { result: 'unanswered', reason: `PayPal did not answer the postback: ${outcome.error}` };
 
   const verdict = outcome.status === 200 ? outcome.body.trim() : null;
@@ -30,6 +30,6 @@ export async function postBack(
   if (verdict === 'INVALID') return { result: 'forged', reason: 'PayPal answered the postback with INVALID' };
   return {
     result: 'unanswered',
-    reason: `PayPal answered the postback with ${outcome.status}: ${quote(outcome.body)}`,
+    reason: `PayPal answered the postback with ${outcome.status}: ${quoteSafely(outcome.body)}`,
   };
 }

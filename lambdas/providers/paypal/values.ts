@@ -1,12 +1,13 @@
 import type { Details } from '../../domain/transaction.ts';
 import { readCurrency } from '../../reading/amount.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { readTime } from '../../reading/time.ts';
 
 /** Which kind of notice is believed where two of the same status tell of one payment. */
 export const AUTHORITY = { dispute: 0, chargeback: 1, refund: 2, authorization: 4, payment: 6 } as const;
 
-export const currencyIn = (ipn: Fields, name: string): string => readCurrency(ipn.value(name), name) ?? missing(name);
+export const currencyIn = (ipn: Fields, name: string): string =>
+  readCurrency(ipn.value(name), name) ?? throwMissing(name);
 
 export const emailIn = (ipn: Fields, name: string): string | null => ipn.text(name)?.toLowerCase() ?? null;
 

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { type Answer, isSuccess } from '../../domain/http.ts';
+import { type HttpResponse, isSuccess } from '../../domain/http.ts';
 import type { Message } from '../../domain/message.ts';
 import { readBody } from '../../reading/body.ts';
-import { type Fields, missing } from '../../reading/fields.ts';
+import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { orNull } from '../../reading/unreadable.ts';
 import type { Driver, Inbound, Reading, Sms, SmsResult } from '../driver.ts';
 import { ignored, processed, unknownWord, vocabulary } from '../reports.ts';
@@ -70,9 +70,10 @@ function fieldsIn(callback: Inbound): Fields {
 
 function readMessage(body: Fields): Reading {
   const messageId = body.id('MessageSid') ?? body.id('SmsSid') ?? body.id('SmsMessageSid');
-  if (messageId === null) return body.has('CallSid') ? ignored('A voice call is not a message') : missing('MessageSid');
+  if (messageId === null)
+    return body.has('CallSid') ? ignored('A voice call is not a message') : throwMissing('MessageSid');
   const stated = body.code('MessageStatus') ?? body.code('SmsStatus');
-  const word = stated ?? (body.has('Body', 'NumMedia') ? 'received' : missing('MessageStatus'));
+  const word = stated ?? (body.has('Body', 'NumMedia') ? 'received' : throwMissing('MessageStatus'));
   const status = statusOf(word);
   if (!status) return unknownWord('MessageStatus', word);
 
@@ -93,7 +94,7 @@ function readMessage(body: Fields): Reading {
   });
 }
 
-function readSendResult(answer: Answer, sms: Sms): SmsResult {
+function readSendResult(answer: HttpResponse, sms: Sms): SmsResult {
   const body = fieldsOf(answer);
   if (!isSuccess(answer) || statusOf(body.text('status')) === 'failed') {
     return refusal('Twilio', answer, body.text('message') ?? body.text('error_message') ?? answer.body);

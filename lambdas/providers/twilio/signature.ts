@@ -1,6 +1,6 @@
 import { createHash, createHmac } from 'node:crypto';
 import { type Pair, parseForm } from '../../reading/form.ts';
-import { quote } from '../../reading/unreadable.ts';
+import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Inbound } from '../driver.ts';
 import { isSameSignature } from '../signatures.ts';
 
@@ -21,7 +21,8 @@ export function checkSignature(callback: Inbound, keys: Keys): string | null {
 
   const announced = callback.headers[SIGNATURE_SETTINGS];
   const algorithm = announced ? /algorithm=HMAC_(SHA1|SHA256)\b/i.exec(announced)?.[1] : 'sha1';
-  if (!algorithm) return `Twilio's signature settings ${quote(announced ?? '')} name no algorithm that is supported`;
+  if (!algorithm)
+    return `Twilio's signature settings ${quoteSafely(announced ?? '')} name no algorithm that is supported`;
   const keyName = announced ? 'shared_key' : 'auth_token';
   const key = keys[keyName];
   if (!key) return 'Twilio signed with a shared key, and this app has no shared_key setting';

@@ -6,7 +6,7 @@ const SLOTS_PER_ENDPOINT = 10;
 /** Past this, each endpoint of an account gets one slot, so that all of an app's webhooks cannot fill a worker. */
 const SLOTS_PER_ACCOUNT = 30;
 /** An endpoint whose requests are all younger than this will probably free a slot in a moment. */
-const WORTH_WAITING = 250;
+const MAX_WAIT_FOR_SLOT_MS = 250;
 
 interface Request {
   endpoint: string;
@@ -15,15 +15,15 @@ interface Request {
 }
 
 /** Limits what one worker has in flight to each endpoint. */
-export class Slots {
+export class ConcurrencyLimiter {
   /** Oldest first. */
   #open: Request[] = [];
   readonly #slow = new Set<string>();
 
   /** Gives a function that frees the slot, or undefined if there is none to be had. */
-  async take(endpoint: string, accountId: number): Promise<(() => void) | undefined> {
+  async acquire(endpoint: string, accountId: number): Promise<(() => void) | undefined> {
     while (this.#isFull(endpoint, accountId)) {
-      if (this.#longestWait(endpoint) >= WORTH_WAITING) return undefined;
+      if (this.#longestWait(endpoint) >= MAX_WAIT_FOR_SLOT_MS) return undefined;
       await sleep(10);
     }
     const request = { endpoint, accountId, startedAt: performance.now() };

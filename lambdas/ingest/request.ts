@@ -3,11 +3,11 @@ import { newCallbackId } from '../domain/ids.ts';
 import { REDACTED } from '../domain/url.ts';
 import { hashToken } from '../platform/crypto.ts';
 import { environment } from '../platform/environment.ts';
-import { bytesOf, errorReply, type HttpEvent, type HttpReply } from '../platform/replies.ts';
+import { errorReply, type HttpEvent, type HttpReply, requestBytes } from '../platform/replies.ts';
 import type { Driver } from '../providers/driver.ts';
 import { DRIVERS } from '../providers/index.ts';
 import { logRetention } from '../store/unfinished.ts';
-import { speaksOfValidation } from './validation-urls.ts';
+import { mentionsValidation } from './validation-urls.ts';
 
 const PATH = /^\/+api\/+(pay|sms)\/+([1-9]\d{0,14})(?:-([^/]*))?(\/.*)$/;
 const QUOTED_URL = /((?:pay|sms)(?:\\?\/|%2F))(\d{1,15})-[0-9a-f]{32}/gi;
@@ -19,13 +19,13 @@ const SIGNATURE_HEADERS = Object.values<Pick<Driver, 'signature'>>(DRIVERS).flat
 export const UNKNOWN_APP = errorReply(404, 'not_found', 'No app takes callbacks at this URL');
 
 /** Turns a request to a provider route into a callback, or refuses it. Looks nothing up. */
-export function arrival(event: HttpEvent, now: number): { callback: Callback } | { refusal: HttpReply } {
+export function parseCallbackRequest(event: HttpEvent, now: number): { callback: Callback } | { refusal: HttpReply } {
   const [, route, id, token, rest = ''] = PATH.exec(event.rawPath) ?? [];
   const [first = '', ...others] = rest.split('/').filter(Boolean).map(decode);
   const action = first.toLowerCase() === 'callback' ? others : [first, ...others];
-  if (!id || (action !== others && !(route === 'pay' && speaksOfValidation(first)))) return { refusal: UNKNOWN_APP };
+  if (!id || (action !== others && !(route === 'pay' && mentionsValidation(first)))) return { refusal: UNKNOWN_APP };
 
-  const body = bytesOf(event);
+  const body = requestBytes(event);
   if (body.length > MAX_BODY_BYTES) return { refusal: errorReply(413, 'too_large', 'The body is over 256 KB') };
 
   const query = event.rawQueryString ? `?${event.rawQueryString}` : '';

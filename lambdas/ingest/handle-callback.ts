@@ -1,19 +1,19 @@
 import type { Callback } from '../domain/callback.ts';
 import { SECOND } from '../domain/time.ts';
-import { all, within } from '../platform/async.ts';
+import { awaitAll, withTimeout } from '../platform/async.ts';
 import { logError, logWarning } from '../platform/logger.ts';
-import { measure } from '../platform/metrics.ts';
+import { recordMetric } from '../platform/metrics.ts';
 import { errorReply, type HttpEvent, type HttpReply } from '../platform/replies.ts';
 import type { Reply } from '../providers/driver.ts';
 import { DRIVERS } from '../providers/index.ts';
 import { driverOf } from '../providers/of-app.ts';
-import { send } from '../queues/send.ts';
+import { enqueue } from '../queues/send.ts';
 import { storeCallback } from '../store/callbacks.ts';
-import { carry, packed } from '../store/collection.ts';
+import { embedItem, encodeItem } from '../store/collection.ts';
 import { lookUpApp } from './apps.ts';
-import { arrival, UNKNOWN_APP } from './arrival.ts';
-import { refuseOrigin } from './origin.ts';
-import { reject } from './rejection.ts';
+import { findOriginProblem } from './origin.ts';
+import { rejectCallback } from './rejection.ts';
+import { parseCallbackRequest, UNKNOWN_APP } from './request.ts';
 import { isValidation } from './validation-urls.ts';
 
 const STORE_TIMEOUT = 8 * SECOND;
@@ -22,8 +22,8 @@ const SECOND_COPY_TIMEOUT = SECOND;
 const CHECK_TIMEOUT = 2 * SECOND;
 
 /** Answers a request to a provider route. */
-export async function receive(event: HttpEvent): Promise<HttpReply> {
-  const arrived = arrival(event, Date.now());
+export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
+  const arrived = parseCallbackRequest(event, Date.now());
   if ('refusal' in arrived) return arrived.refusal;
   const { callback } = arrived;
 
@@ -34,8 +34,8 @@ export async function receive(event: HttpEvent): Promise<HttpReply> {
   let originChecked = false;
   if (app && current) {
     try {
-      const reason = await within(CHECK_TIMEOUT, refuseOrigin(app, callback));
-      if (reason) return await reject(callback, reason);
+      const reason = await withTimeout(CHECK_TIMEOUT, findOriginProblem(app, callback));
+      if (reason) return await rejectCallback(callback, reason);
       originChecked = true;
     } catch (error) {
       logWarning('The origin of a callback will be checked later', error, { callback: callback.id });
@@ -43,10 +43,10 @@ export async function receive(event: HttpEvent): Promise<HttpReply> {
   }
 
   if (isValidation(callback, app ? driverOf(app) : DRIVERS.mpesa)) {
-    const { validate } = await import('./validate.ts');
+    const { answerValidation: validate } = await import('./validate.ts');
     return accepted(await validate(app, { ...callback, originChecked }));
   }
-  if (!(await keep({ ...callback, originChecked }))) {
+  if (!(await storeAndEnqueue({ ...callback, originChecked }))) {
     return errorReply(503, 'unavailable', 'The callback could not be stored. Send it again');
   }
   return accepted(app ? driverOf(app).acknowledgement : likelyAcknowledgement(callback));
@@ -65,21 +65,21 @@ function likelyAcknowledgement({ route, headers, contentType }: Callback): Reply
 }
 
 /** Writes to the table and the queue side by side. Either alone is enough. */
-async function keep(callback: Callback): Promise<boolean> {
-  const item = packed(callback);
-  const job = { kind: 'callback', id: callback.id, carried: carry(item) } as const;
-  const copies = [storeCallback(item), send('match', { job, appId: callback.appId })];
+async function storeAndEnqueue(callback: Callback): Promise<boolean> {
+  const item = encodeItem(callback);
+  const job = { kind: 'callback', id: callback.id, carried: embedItem(item) } as const;
+  const copies = [storeCallback(item), enqueue('match', { job, appId: callback.appId })];
   try {
-    await within(STORE_TIMEOUT, Promise.any(copies));
+    await withTimeout(STORE_TIMEOUT, Promise.any(copies));
   } catch (error) {
     const cause = error instanceof AggregateError ? error.errors.join('; ') : error;
     logError('Neither the table nor the queue took a callback', cause, { callback: callback.id });
-    measure('CallbacksRefused');
+    recordMetric('CallbacksRefused');
     return false;
   }
-  await within(SECOND_COPY_TIMEOUT, all(copies)).catch((error) => {
+  await withTimeout(SECOND_COPY_TIMEOUT, awaitAll(copies)).catch((error) => {
     logWarning('Only one of the table and the queue took a callback', error, { callback: callback.id });
-    measure('CallbacksDegraded');
+    recordMetric('CallbacksDegraded');
   });
   return true;
 }
