@@ -43,8 +43,8 @@ export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
   }
 
   if (isValidation(callback, app ? driverOf(app) : DRIVERS.mpesa)) {
-    const { answerValidation: validate } = await import('./validate.ts');
-    return accepted(await validate(app, { ...callback, originChecked }));
+    const { answerValidation } = await import('./validate.ts');
+    return accepted(await answerValidation(app, { ...callback, originChecked }));
   }
   if (!(await storeAndEnqueue({ ...callback, originChecked }))) {
     return errorReply(503, 'unavailable', 'The callback could not be stored. Send it again');
@@ -67,7 +67,7 @@ function likelyAcknowledgement({ route, headers, contentType }: Callback): Reply
 /** Writes to the table and the queue side by side. Either alone is enough. */
 async function storeAndEnqueue(callback: Callback): Promise<boolean> {
   const item = encodeItem(callback);
-  const job = { kind: 'callback', id: callback.id, carried: embedItem(item) } as const;
+  const job = { kind: 'callback', id: callback.id, embedded: embedItem(item) } as const;
   const copies = [storeCallback(item), enqueue('match', { job, appId: callback.appId })];
   try {
     await withTimeout(STORE_TIMEOUT, Promise.any(copies));
