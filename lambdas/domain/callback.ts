@@ -1,4 +1,5 @@
 import { clamp, DAY, SECOND } from './time.ts';
+import type { FoundBy } from './transaction.ts';
 
 export const CALLBACK_STATUSES = ['received', 'processed', 'ignored', 'unreadable', 'rejected'] as const;
 export type CallbackStatus = (typeof CALLBACK_STATUSES)[number];
@@ -23,6 +24,10 @@ export interface Callback {
   tokenHash: string | null;
   /** False when the app could not be looked up on arrival, and when the callback is reprocessed. */
   originChecked: boolean;
+  /** Set when the gateway fetched or was given the body, so there is no request whose origin could be checked. */
+  source?: FoundBy;
+  /** Records the payment without sending any webhook or text. */
+  quiet?: true;
 
   status: CallbackStatus;
   reason: string | null;

@@ -15,7 +15,10 @@ export const PAYMENT_PROVIDERS = [
   'Custom',
 ] as const;
 export const FAILURE_CODES = ['cancelled', 'timeout', 'insufficient_funds', 'invalid_pin', 'failed'] as const;
+/** The ways in which the gateway finds a payment that no callback told it of. */
+export const FOUND_BY = ['query', 'pull', 'statement'] as const;
 
+export type FoundBy = (typeof FOUND_BY)[number];
 export type Status = (typeof STATUSES)[number];
 export type Direction = (typeof DIRECTIONS)[number];
 export type FailureCode = (typeof FAILURE_CODES)[number];

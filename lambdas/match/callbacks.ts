@@ -73,7 +73,7 @@ export async function processCallback(
 }
 
 async function verifyAndRead({ app }: AppConfig, callback: Callback, context: MatchContext): Promise<CallbackResult> {
-  const refusal = callback.originChecked ? null : await findOriginProblem(app, callback);
+  const refusal = callback.originChecked || callback.source ? null : await findOriginProblem(app, callback);
   if (refusal) return { status: 'rejected', reason: refusal };
   const driver = driverOf(app);
   if (isValidation(callback, driver)) return { status: 'ignored', reason: 'A validation request is not a payment' };

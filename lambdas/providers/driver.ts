@@ -1,6 +1,7 @@
 import type { GenericSchema } from 'valibot';
 import type { HttpClient, HttpResponse, OutboundRequest } from '../domain/http.ts';
 import type { MessageReport, Report } from '../domain/report.ts';
+import type { FoundBy } from '../domain/transaction.ts';
 
 /** A callback as it arrived. Everything here is stored, so that it can be checked and read again. */
 export interface Inbound {
@@ -12,6 +13,8 @@ export interface Inbound {
   url: string;
   /** Those of the driver's `signature.headers` that were sent. */
   headers: Record<string, string>;
+  /** Set when the body is the answer to a query, a pulled row or a statement's row. */
+  source?: FoundBy;
 }
 
 /** The reply that a provider expects. */

@@ -14,6 +14,6 @@ export async function settingsOf(app: App): Promise<Record<string, unknown>> {
 }
 
 export function inboundOf(callback: Callback): Inbound {
-  const { action, contentType, url, headers } = callback;
-  return { action, body: callbackBytes(callback), contentType, url, headers };
+  const { action, contentType, url, headers, source } = callback;
+  return { action, body: callbackBytes(callback), contentType, url, headers, source };
 }

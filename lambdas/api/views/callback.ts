@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { CALLBACK_STATUSES, type Callback, callbackBytes } from '../../domain/callback.ts';
 import { iso } from '../../domain/time.ts';
+import { FOUND_BY } from '../../domain/transaction.ts';
 import { decodeText } from '../../reading/text.ts';
 import { integer, maybeText, time } from './records.ts';
 
@@ -8,6 +9,7 @@ export const callbackSchema = v.object({
   id: v.string(),
   app_id: integer,
   action: maybeText,
+  source: v.picklist(['provider', ...FOUND_BY]),
   received_at: time,
   source_ip: v.string(),
   content_type: maybeText,
@@ -20,6 +22,7 @@ export const callbackView = (callback: Callback): v.InferOutput<typeof callbackS
   id: callback.id,
   app_id: callback.appId,
   action: callback.action || null,
+  source: callback.source ?? 'provider',
   received_at: iso(callback.receivedAt),
   source_ip: callback.sourceIp,
   content_type: callback.contentType,
