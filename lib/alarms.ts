@@ -6,7 +6,7 @@ import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Construct } from 'constructs';
 import { WORK_QUEUE_NAMES, type WorkQueueName } from './function-specs.ts';
-import type { TarishiGateway } from './gateway.ts';
+import type { MonitoredGateway } from './monitored.ts';
 import { constructId } from './names.ts';
 import type { TarishiGatewayProps } from './props.ts';
 import { DEAD_LETTER_QUEUE_NAMES } from './queues.ts';
@@ -16,14 +16,14 @@ type AlarmSpec = Pick<AlarmProps, 'metric' | 'alarmDescription'> & Partial<Alarm
 /** The retry queue is where work for slow endpoints is meant to wait. */
 const OLDEST_MESSAGE_SECONDS: Readonly<Record<WorkQueueName, number>> = { match: 300, delivery: 300, retry: 1800 };
 
-function alarmSpecs(gateway: TarishiGateway): Record<string, AlarmSpec> {
+function alarmSpecs(gateway: MonitoredGateway): Record<string, AlarmSpec> {
   const specs: Record<string, AlarmSpec> = {
     CallbacksRefused: {
       metric: gateway.metric('CallbacksRefused'),
       alarmDescription: 'Neither the table nor the queue took a callback, and the provider got a 503.',
     },
     CallbacksUnreadable: {
-      metric: gateway.metricUnreadableCallbacks(),
+      metric: gateway.metric('CallbacksUnreadable'),
       alarmDescription: 'An authentic callback could not be read. It is stored and can be reprocessed.',
     },
     ServerErrors: {
@@ -63,7 +63,7 @@ export class Alarms extends Construct {
   readonly topic: ITopic;
   readonly all: readonly Alarm[];
 
-  constructor(gateway: TarishiGateway, id: string, { alarmTopic, alarmEmail }: TarishiGatewayProps) {
+  constructor(gateway: MonitoredGateway, id: string, { alarmTopic, alarmEmail }: TarishiGatewayProps) {
     super(gateway, id);
     this.topic = alarmTopic ?? this.createTopic();
     if (alarmEmail) this.topic.addSubscription(new EmailSubscription(alarmEmail));

@@ -83,7 +83,7 @@ export class TarishiGateway extends Construct {
     const alarms = new Alarms(this, 'Alarms', props);
     this.alarms = alarms.all;
     this.alarmTopic = alarms.topic;
-    this.dashboard = createOperationsDashboard(this);
+    this.dashboard = createOperationsDashboard(this, this.alarms);
   }
 
   /** Any metric that the functions emit. Counts are summed, and times give their p99, over five minutes. */

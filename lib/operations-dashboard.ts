@@ -1,7 +1,7 @@
-import { AlarmStatusWidget, Dashboard, GraphWidget, type IMetric } from 'aws-cdk-lib/aws-cloudwatch';
+import { AlarmStatusWidget, Dashboard, GraphWidget, type IAlarm, type IMetric } from 'aws-cdk-lib/aws-cloudwatch';
 import type { MetricName } from '../lambdas/platform/metric-names.ts';
 import { FUNCTION_NAMES, WORK_QUEUE_NAMES } from './function-specs.ts';
-import type { TarishiGateway } from './gateway.ts';
+import type { MonitoredGateway } from './monitored.ts';
 import { DEAD_LETTER_QUEUE_NAMES } from './queues.ts';
 
 const FULL_WIDTH = 24;
@@ -11,21 +11,21 @@ function graph(title: string, left: IMetric[]): GraphWidget {
 }
 
 /** The operator's CloudWatch dashboard, in the order that a payment travels. */
-export function createOperationsDashboard(gateway: TarishiGateway): Dashboard {
+export function createOperationsDashboard(gateway: MonitoredGateway, alarms: readonly IAlarm[]): Dashboard {
   const counts = (...names: MetricName[]): IMetric[] => names.map((name) => gateway.metric(name));
   const percentiles = ['p50', 'p99'].map((statistic) => ({ statistic, label: statistic }));
   const perFunction = (metric: string, statistic: string): IMetric[] =>
     FUNCTION_NAMES.map((label) => gateway.functions[label].metric(metric, { label, statistic }));
 
   const responseTimes = percentiles.map((options) => gateway.httpApi.metricLatency(options));
-  const lags = percentiles.map((options) => gateway.metricDeliveryLag(options));
+  const lags = percentiles.map((options) => gateway.metric('DeliveryLag', options));
   const depths = WORK_QUEUE_NAMES.map((label) => gateway.metricQueueDepth(label, { label }));
   const ages = WORK_QUEUE_NAMES.map((label) => gateway.metricQueueAge(label, { label }));
   const deadLetters = DEAD_LETTER_QUEUE_NAMES.map((label) => gateway.metricQueueDepth(label, { label }));
 
   return new Dashboard(gateway, 'Dashboard', {
     widgets: [
-      [new AlarmStatusWidget({ title: 'Alarms', alarms: [...gateway.alarms], width: FULL_WIDTH })],
+      [new AlarmStatusWidget({ title: 'Alarms', alarms: [...alarms], width: FULL_WIDTH })],
       [
         graph('Callbacks', counts('Callbacks', 'CallbacksUnreadable', 'CallbacksRejected')),
         graph('Trouble at intake', [...counts('CallbacksDegraded', 'CallbacksRefused'), gateway.metricServerErrors()]),
