@@ -1,4 +1,4 @@
-import type { Client } from '../../test/support/merchant.ts';
+import type { Client } from '../../harness/merchant.ts';
 import { alternate, median, milliseconds } from './statistics.ts';
 
 export interface Store {

@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { ReceiveMessageCommand } from '@aws-sdk/client-sqs';
+import { newMerchant } from '../../harness/merchant.ts';
 import { MAX_BODY_BYTES } from '../../lambdas/domain/callback.ts';
 import type { FunctionName } from '../../lib/function-specs.ts';
 import { environmentOf } from '../../local/functions/local-function.ts';
 import type { Runtime } from '../../local/runtime.ts';
 import { recordOf } from '../../local/services/queue-poller.ts';
-import { newMerchant } from '../../test/support/merchant.ts';
 import { newShop } from './rig.ts';
 import { newPayment, type Traffic } from './traffic.ts';
 

@@ -1,8 +1,8 @@
 import { GetQueueAttributesCommand } from '@aws-sdk/client-sqs';
+import type { Client } from '../../harness/merchant.ts';
+import { eventually } from '../../harness/wait.ts';
 import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
 import type { Runtime } from '../../local/runtime.ts';
-import type { Client } from '../../test/support/merchant.ts';
-import { eventually } from '../../test/support/wait.ts';
 import type { Traffic } from './traffic.ts';
 
 /** An M-Pesa app whose webhooks all lead to the traffic's receiver. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { type Client, client, newMerchant } from '../../harness/merchant.ts';
 import { type AwsCall, type Runtime, type RuntimeOptions, startRuntime } from '../../local/runtime.ts';
-import { type Client, client, newMerchant } from '../../test/support/merchant.ts';
 import { bareLoop } from './bare-loop.ts';
 import { startBaseline } from './baseline.ts';
 import { bundlesWithFloor, timeAnswers, timeColdStarts } from './floors.ts';

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { Agent, createServer, type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { c2b } from '../../harness/mpesa.ts';
 import { closeServer, listenOnLoopback, readBody } from '../../local/http.ts';
-import { c2b } from '../../test/support/mpesa.ts';
 
 const PATIENCE_MS = 120_000;
 const agent = new Agent({ keepAlive: true });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type AwsCall, awsError, type Gateway, type Interceptor } from '../../test/support/gateway.ts';
+import { type AwsCall, awsError, type Gateway, type Interceptor } from '../../harness/gateway.ts';
 import { chance, pick } from './random.ts';
 
 const CALL_FAULT_RATE = 0.02;

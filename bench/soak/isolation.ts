@@ -2,10 +2,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { newMerchant, post, type TestApp } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { closeReceivers } from '../../harness/receiver.ts';
 import { startRuntime } from '../../local/runtime.ts';
-import { newMerchant, post, type TestApp } from '../../test/support/merchant.ts';
-import { c2b } from '../../test/support/mpesa.ts';
-import { closeReceivers } from '../../test/support/receiver.ts';
 
 const HANGING_PER_SECOND = 50;
 const HEALTHY_PER_SECOND = 10;

@@ -1,6 +1,6 @@
+import type { Gateway } from '../../harness/gateway.ts';
+import { type Merchant, newMerchant, type TestApp } from '../../harness/merchant.ts';
 import { INTERRUPTED } from '../../lambdas/domain/delivery.ts';
-import type { Gateway } from '../../test/support/gateway.ts';
-import { type Merchant, newMerchant, type TestApp } from '../../test/support/merchant.ts';
 import { chance } from './random.ts';
 import type { Callback } from './traffic.ts';
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Pump } from '../../test/faults/pump.ts';
-import { type Gateway, startGateway } from '../../test/support/gateway.ts';
-import { post } from '../../test/support/merchant.ts';
-import { closeReceivers } from '../../test/support/receiver.ts';
+import { type Gateway, startGateway } from '../../harness/gateway.ts';
+import { post } from '../../harness/merchant.ts';
+import { Pump } from '../../harness/pump.ts';
+import { closeReceivers } from '../../harness/receiver.ts';
 import { Chaos } from './chaos.ts';
 import { chance, pick } from './random.ts';
 import { Shop, type Tally } from './shop.ts';

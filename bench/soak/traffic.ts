@@ -1,4 +1,4 @@
-import { b2c, c2b, queueTimeout, reversal, stk } from '../../test/support/mpesa.ts';
+import { b2c, c2b, queueTimeout, reversal, stk } from '../../harness/mpesa.ts';
 import { chance } from './random.ts';
 
 export interface Callback {

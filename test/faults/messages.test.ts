@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { embedItem, encodeItem } from '../../lambdas/store/collection.ts';
 import { stk } from '../support/mpesa.ts';
-import { OVERDUE, REDELIVERY } from './pump.ts';
+import { OVERDUE, REDELIVERY } from '../../harness/pump.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
 
 const rig = useRig();

@@ -5,7 +5,7 @@ import { b2c, queueTimeout, reversal, stk } from '../support/mpesa.ts';
 import { receiver } from '../support/receiver.ts';
 import { eventually } from '../support/wait.ts';
 import type { Fault } from './injection.ts';
-import { OVERDUE } from './pump.ts';
+import { OVERDUE } from '../../harness/pump.ts';
 import { type Endpoint, endpoint, ipn, loseEverything, PAYPAL_ACCOUNT, pay, payment, type Rig } from './rig.ts';
 
 /** One app, through which any number of trials go. Whatever belongs to a trial holds that trial's `id`. */

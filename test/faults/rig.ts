@@ -6,7 +6,7 @@ import { type AwsCall, awsError, type Gateway, type Interceptor, startGateway } 
 import { type Merchant, newMerchant, type TestApp } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
 import { type Answer, closeReceivers, type Received } from '../support/receiver.ts';
-import { Pump } from './pump.ts';
+import { Pump } from '../../harness/pump.ts';
 
 export interface Rig {
   gateway: Gateway;

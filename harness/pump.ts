@@ -1,8 +1,8 @@
 import { DeleteMessageBatchCommand, type Message, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
-import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
-import { type QueueName, WORK_QUEUE_NAMES, type WorkQueueName } from '../../lib/function-specs.ts';
-import { recordOf, succeeded } from '../../local/services/queue-poller.ts';
-import type { Gateway } from '../support/gateway.ts';
+import { MINUTE, SECOND } from '../lambdas/domain/time.ts';
+import { type QueueName, WORK_QUEUE_NAMES, type WorkQueueName } from '../lib/function-specs.ts';
+import { recordOf, succeeded } from '../local/services/queue-poller.ts';
+import type { Gateway } from './gateway.ts';
 
 /** Past every queue's visibility timeout and every lease. */
 export const REDELIVERY = 140 * SECOND;

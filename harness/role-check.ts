@@ -1,7 +1,7 @@
 import { runSimulation } from '@cloud-copilot/iam-simulate';
-import { ACCOUNT_ID, arn, queueNameOf } from '../../local/account.ts';
-import type { AwsCall } from '../../local/runtime.ts';
-import type { Blueprint } from '../../local/template/blueprint.ts';
+import { ACCOUNT_ID, arn, queueNameOf } from '../local/account.ts';
+import type { AwsCall } from '../local/runtime.ts';
+import type { Blueprint } from '../local/template/blueprint.ts';
 
 interface Permission {
   readonly action: string;

@@ -1,0 +1,122 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type AttributeValue, paginateScan } from '@aws-sdk/client-dynamodb';
+import { GetQueueAttributesCommand, PurgeQueueCommand } from '@aws-sdk/client-sqs';
+import { unmarshall } from '@aws-sdk/util-dynamodb';
+import type { TableName } from '../lambdas/store/schema.ts';
+import type { QueueName } from '../lib/function-specs.ts';
+import {
+  type AwsAnswer,
+  type AwsCall,
+  type Interceptor,
+  type LogLine,
+  type Runtime,
+  type RuntimeOptions,
+  startRuntime,
+} from '../local/runtime.ts';
+import { RoleCheck } from './role-check.ts';
+
+export { type AwsAnswer, type AwsCall, awsError, type Interceptor } from '../local/runtime.ts';
+
+export interface GatewayOptions extends Partial<RuntimeOptions> {
+  /** False keeps `calls` and `logs` empty, for long runs. Roles are checked all the same. */
+  readonly record?: boolean;
+}
+
+export interface RecordedCall extends AwsCall {
+  /** What the function was told; absent while the call is under way. */
+  answer?: AwsAnswer | 'drop';
+}
+
+export interface Gateway extends Runtime {
+  /** Every AWS call that the functions made, oldest first. Empty it with `calls.length = 0`. */
+  readonly calls: RecordedCall[];
+  readonly logs: LogLine[];
+  /** Every item of a table, as plain values. */
+  items(table: TableName): Promise<Record<string, unknown>[]>;
+  queueDepth(queue: QueueName): Promise<{ waiting: number; inFlight: number; delayed: number }>;
+  purge(queue: QueueName): Promise<void>;
+  /** Stops, and gives a new gateway with the same port, data and clock. Stop that one instead. */
+  restart(options?: GatewayOptions): Promise<Gateway>;
+  /** Also deletes the temporary data, and rejects if a function made an AWS call that its role does not allow. */
+  stop(): Promise<void>;
+}
+
+async function items({ clients, tableNames }: Runtime, table: TableName) {
+  const found: Record<string, AttributeValue>[] = [];
+  for await (const page of paginateScan({ client: clients.dynamodb }, { TableName: tableNames[table] })) {
+    found.push(...(page.Items ?? []));
+  }
+  return found.map((item) => unmarshall(item));
+}
+
+async function queueDepth({ clients, queueUrls }: Runtime, queue: QueueName) {
+  const command = new GetQueueAttributesCommand({ QueueUrl: queueUrls[queue], AttributeNames: ['All'] });
+  const { Attributes = {} } = await clients.sqs.send(command);
+  return {
+    waiting: Number(Attributes.ApproximateNumberOfMessages),
+    inFlight: Number(Attributes.ApproximateNumberOfMessagesNotVisible),
+    delayed: Number(Attributes.ApproximateNumberOfMessagesDelayed),
+  };
+}
+
+async function open(options: GatewayOptions & { dataFolder: string }, discardData: () => Promise<void>) {
+  const { record = true } = options;
+  const calls: RecordedCall[] = [];
+  const logs: LogLine[] = [];
+  const roleCheck = new RoleCheck();
+  const observe: Interceptor = async (call, proceed) => {
+    const recorded: RecordedCall = { ...call };
+    roleCheck.record(call);
+    if (record) calls.push(recorded);
+    recorded.answer = await proceed();
+    return recorded.answer;
+  };
+  const runtime = await startRuntime({
+    ...options,
+    interceptors: [observe, ...(options.interceptors ?? [])],
+    onLog(line) {
+      if (record) logs.push(line);
+      if (process.env.TARISHI_TEST_LOG) process.stderr.write(`${line.source}: ${line.text}\n`);
+      options.onLog?.(line);
+    },
+  }).catch(async (error) => {
+    await discardData();
+    throw error;
+  });
+
+  const stopAndCheckRoles = async () => {
+    await runtime.stop();
+    const denied = await roleCheck.denied(runtime.blueprint);
+    if (denied.length > 0) throw new Error(`AWS would have denied these calls:\n${denied.join('\n')}`);
+  };
+  const gateway: Gateway = {
+    ...runtime,
+    calls,
+    logs,
+    items: (table) => items(runtime, table),
+    queueDepth: (queue) => queueDepth(runtime, queue),
+    async purge(queue) {
+      await runtime.clients.sqs.send(new PurgeQueueCommand({ QueueUrl: runtime.queueUrls[queue] }));
+    },
+    async restart(changes) {
+      await stopAndCheckRoles();
+      const port = Number(new URL(runtime.origin).port);
+      return open({ ...options, port, clockOffsetMs: runtime.clock.offsetMs, ...changes }, discardData);
+    },
+    stop: () => stopAndCheckRoles().finally(discardData),
+  };
+  return gateway;
+}
+
+/**
+ * A whole gateway on a free port and, unless `dataFolder` is given, temporary data. Call `stop` in `afterAll`.
+ * Set TARISHI_TEST_LOG=1 to see what the functions log.
+ */
+export async function startGateway(options: GatewayOptions = {}): Promise<Gateway> {
+  const dataFolder = options.dataFolder ?? (await mkdtemp(join(tmpdir(), 'tarishi-test-')));
+  return open({ ...options, dataFolder }, async () => {
+    if (!options.dataFolder) await rm(dataFolder, { recursive: true, force: true });
+  });
+}
