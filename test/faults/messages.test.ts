@@ -1,9 +1,9 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from '@jest/globals';
+import { OVERDUE, REDELIVERY } from '../../harness/pump.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { embedItem, encodeItem } from '../../lambdas/store/collection.ts';
 import { stk } from '../support/mpesa.ts';
-import { OVERDUE, REDELIVERY } from '../../harness/pump.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
 
 const rig = useRig();

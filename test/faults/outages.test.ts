@@ -1,10 +1,10 @@
 import { expect, test } from '@jest/globals';
+import { REDELIVERY } from '../../harness/pump.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { awsError } from '../support/gateway.ts';
 import { post } from '../support/merchant.ts';
 import { receiver } from '../support/receiver.ts';
 import { eventually } from '../support/wait.ts';
-import { REDELIVERY } from '../../harness/pump.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
 
 const rig = useRig();

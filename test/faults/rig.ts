@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll } from '@jest/globals';
+import { Pump } from '../../harness/pump.ts';
 import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
 import { PACKAGE_ROOT } from '../../lib/paths.ts';
 import { type AwsCall, awsError, type Gateway, type Interceptor, startGateway } from '../support/gateway.ts';
 import { type Merchant, newMerchant, type TestApp } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
 import { type Answer, closeReceivers, type Received } from '../support/receiver.ts';
-import { Pump } from '../../harness/pump.ts';
 
 export interface Rig {
   gateway: Gateway;

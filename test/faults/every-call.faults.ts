@@ -1,11 +1,18 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { SECOND } from '../../lambdas/domain/time.ts';
 import { awaitAll } from '../../lambdas/platform/async.ts';
 import { FUNCTION_NAMES } from '../../lib/function-specs.ts';
 import { newMerchant } from '../support/merchant.ts';
 import { discover, FAULTS, type Fault, inject, type Point } from './injection.ts';
-import { PATHS, type Path, type Stage } from './paths.ts';
+import type { Path, Stage } from './path.ts';
 import { newId, type Rig, useRig } from './rig.ts';
+
+/** Every file in paths/ exports its `PATHS`. */
+const PATHS: Path[] = [];
+for (const file of readdirSync(new URL('paths', import.meta.url)).sort()) {
+  PATHS.push(...(await import(`./paths/${file}`)).PATHS);
+}
 
 // A gateway for each fault, so that the three run side by side and a kill has one victim.
 const rigs = FAULTS.map(() => useRig({ record: false }));
