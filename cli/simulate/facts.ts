@@ -1,5 +1,5 @@
 import { readAmount } from '../../lambdas/reading/amount.ts';
-import { readPhone } from '../../lambdas/reading/phone.ts';
+import { readKenyanPhone } from '../../lambdas/reading/phone.ts';
 import { CommandError } from '../errors.ts';
 import type { Entry } from './catalogue.ts';
 import type { Facts } from './scenario.ts';
@@ -21,7 +21,7 @@ export function factsOf(flags: FactFlags, { provider, defaults }: Entry, setting
   const currency = flags.currency?.trim().toUpperCase() ?? defaults?.currency ?? 'KES';
   if (!/^[A-Z]{3}$/.test(currency)) throw new CommandError('--currency must be an ISO 4217 code, such as USD');
   if (provider === 'mpesa' && currency !== 'KES') throw new CommandError('--currency must be KES for M-Pesa');
-  const phone = readPhone(flags.phone);
+  const phone = readKenyanPhone(flags.phone);
   if (!phone) throw new CommandError('--phone must be a Kenyan number, or another with its country code');
   const [firstName = '', ...otherNames] = flags.name.trim().split(/\s+/);
   const [shortcode = '600000'] = (settings.shortcodes ?? []) as string[];

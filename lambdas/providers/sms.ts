@@ -1,13 +1,13 @@
 import { type HttpResponse, type OutboundRequest, USER_AGENT } from '../domain/http.ts';
 import { readBody } from '../reading/body.ts';
 import { Fields } from '../reading/fields.ts';
-import { readPhone } from '../reading/phone.ts';
+import { readInternationalPhone } from '../reading/phone.ts';
 import { orNull, quoteSafely } from '../reading/unreadable.ts';
 import type { SmsResult } from './driver.ts';
 
 /** A phone with `+`. A shortcode, sender name or `whatsapp:` address stays as it was sent. */
 export function smsAddress(address: string | null): string | null {
-  const phone = readPhone(address);
+  const phone = readInternationalPhone(address);
   return phone ? `+${phone}` : address;
 }
 

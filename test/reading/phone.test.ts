@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { readPhone } from '../../lambdas/reading/phone.ts';
+import { readInternationalPhone, readKenyanPhone, readMaskedPhone } from '../../lambdas/reading/phone.ts';
 
 test.each([
   254712345678,
@@ -12,7 +12,7 @@ test.each([
   '254712345678.0',
   'tel:+254712345678',
 ])('%j is 254712345678', (value) => {
-  expect(readPhone(value)).toBe('254712345678');
+  expect(readKenyanPhone(value)).toBe('254712345678');
 });
 
 test.each([
@@ -28,5 +28,27 @@ test.each([
   ['DUKA', null],
   [{}, null],
 ])('%j is %s', (value, phone) => {
-  expect(readPhone(value)).toBe(phone);
+  expect(readKenyanPhone(value)).toBe(phone);
+});
+
+test.each([
+  ['0772123456', null],
+  [772123456, null],
+  ['0110123456', null],
+  ['256772123456', '256772123456'],
+  ['+256 (0) 772 123456', '256772123456'],
+  ['+254 (0) 712-345-678', '254712345678'],
+])('outside Kenya, %j is %s', (value, phone) => {
+  expect(readInternationalPhone(value)).toBe(phone);
+});
+
+test.each([
+  ['2547 ***** 123', true],
+  ['ab12'.repeat(16), true],
+  ['q8Zr1Lw0mT5uYb/Nc3Hd7KxVe2PfA9sJ4gWo6iRtUyE=', true],
+  ['q8Zr1Lw0mT5uYb_Nc3Hd7KxVe2PfA9sJ4gWo6iRtUyE', true],
+  ['254712345678', false],
+  ['MWANGAZA TRADERS', false],
+])('%s is a hidden phone: %s', (value, hidden) => {
+  expect(readMaskedPhone(value)).toBe(hidden ? value : null);
 });

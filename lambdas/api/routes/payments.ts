@@ -8,7 +8,7 @@ import { redactUrl } from '../../domain/url.ts';
 import { formatOf } from '../../formats/index.ts';
 import { seal } from '../../platform/crypto.ts';
 import { driverOf } from '../../providers/of-app.ts';
-import { readPhone } from '../../reading/phone.ts';
+import { readKenyanPhone } from '../../reading/phone.ts';
 import { changeApp } from '../../store/apps.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import {
@@ -73,7 +73,7 @@ async function targetOf(
 
 async function newPayment(app: App, id: string, given: Given): Promise<ExpectedPayment> {
   const money = moneyOf(given);
-  const phone = given.phone_number ? readPhone(given.phone_number) : null;
+  const phone = given.phone_number ? readKenyanPhone(given.phone_number) : null;
   if (given.phone_number && !phone) throw invalidField('phone_number', 'must be a phone number with its country code');
   const target = await targetOf(app, id, given);
   const now = Date.now();

@@ -19,7 +19,7 @@ import {
   STATUSES,
   type Transaction,
 } from '../../domain/transaction.ts';
-import { readMaskedPhone, readPhone } from '../../reading/phone.ts';
+import { readKenyanPhone, readMaskedPhone } from '../../reading/phone.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createTask, readTask } from '../../store/tasks.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
@@ -37,7 +37,7 @@ const phoneOr = (prefix: string): v.GenericSchema<string | number | null | undef
     v.pipe(
       label(256),
       v.transform((account) => {
-        const phone = /^(\+|254|07)/.test(account) ? readPhone(account) : null;
+        const phone = /^(\+|254|07)/.test(account) ? readKenyanPhone(account) : null;
         return phone ? prefix + phone : account;
       }),
     ),

@@ -2,7 +2,7 @@ import type { PaymentReport } from '../../domain/report.ts';
 import type { Details, Status } from '../../domain/transaction.ts';
 import { readAmount, readAmountIfGiven, sumOf } from '../../reading/amount.ts';
 import { type Fields, throwMissing } from '../../reading/fields.ts';
-import { readPhone } from '../../reading/phone.ts';
+import { readKenyanPhone } from '../../reading/phone.ts';
 import type { Reading } from '../driver.ts';
 import { receiptIn } from '../mpesa/values.ts';
 import { processed, providerDetails, unknownWord, wholeReversal } from '../reports.ts';
@@ -107,7 +107,7 @@ function readDisbursement(id: string, ofRequest: RequestDetails, item: Fields, i
       payment_provider: 'KopoKopo',
       amount: readAmount(item.value('amount'), ofRequest.currency, 'amount'),
       payee_account:
-        readPhone(item.detail('phone_number')) ??
+        readKenyanPhone(item.detail('phone_number')) ??
         item.text('till_number') ??
         item.text('paybill_number') ??
         item.text('account_number'),

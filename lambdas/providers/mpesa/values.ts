@@ -1,5 +1,5 @@
 import { type Entry, Fields, throwMissing, tidyName } from '../../reading/fields.ts';
-import { readMaskedPhone, readPhone } from '../../reading/phone.ts';
+import { readKenyanPhone, readMaskedPhone } from '../../reading/phone.ts';
 import { scalarText } from '../../reading/scalar.ts';
 import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 
@@ -50,7 +50,7 @@ export interface Party {
 }
 
 export function readAccount(value: unknown): Omit<Party, 'name'> {
-  const phone = readPhone(value);
+  const phone = readKenyanPhone(value);
   const masked = readMaskedPhone(value);
   if (phone || masked) return { kind: 'customer', account: phone, masked };
   const shortcode = /^\d{4,8}$/.exec(scalarText(value) ?? '')?.[0] ?? null;
