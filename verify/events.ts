@@ -32,12 +32,14 @@ export interface SalamiFlatEvent extends TransactionBasics {
 
 export interface Transaction
   extends SalamiFlatEvent,
-    Nullable<'fee' | 'payer_account_masked' | 'failure_reason'>,
+    Nullable<'fee' | 'payer_account_masked' | 'payer_reference' | 'failure_reason'>,
     Nullable<'parent_transaction_id' | 'expected_payment_id' | 'checkout_request_id'> {
   type: 'C2B' | 'B2C' | 'B2B' | null;
   metadata: Metadata | null;
   failure_code: FailureCode | null;
   provider_details: Record<string, string> | null;
+  /** Set when this, and no callback, first told of the payment. */
+  found_by: 'query' | 'pull' | 'statement' | null;
 }
 
 export interface Message
@@ -64,7 +66,7 @@ type RefundStage = 'created' | 'succeeded' | 'failed';
 type DisputeStage = 'created' | 'updated' | 'closed';
 
 export type TransactionEventType =
-  | `payment.${Outcome | 'authorized' | 'cancelled' | 'expired' | 'updated'}`
+  | `payment.${Outcome | 'authorized' | 'cancelled' | 'expired' | 'updated' | 'matched'}`
   | `payout.${Outcome}`
   | `refund.${RefundStage}`
   | `dispute.${DisputeStage}`;

@@ -31,7 +31,7 @@ export function EventPicker({ format, sms, events, onChange }: Props): VNode {
     <>
       <Check
         label="All the usual events"
-        hint="Everything that the format has, except payment.updated and news of other webhooks."
+        hint="Everything that the format has, except payment.matched, payment.updated and notices about other webhooks."
         checked={events === null}
         onValue={(all) => onChange(all ? null : [sms ? 'message.received' : 'payment.completed'])}
       />

@@ -8,7 +8,8 @@ import { callbacksBySubject, getCallbacks } from '../store/callbacks.ts';
 import { deliveriesBySubject, deliveriesOfEvents } from '../store/deliveries.ts';
 import { findExpected } from '../store/expected-payments.ts';
 import { getMessage } from '../store/messages.ts';
-import { findPayments, ledgersByReference } from '../store/payments.ts';
+import { findPayments } from '../store/payments.ts';
+import { ledgersByReference } from '../store/reference-lists.ts';
 
 /** A standing account number has any number of payments. A look-up follows this many of the latest. */
 const MAX_PAYMENTS = 50;

@@ -10,6 +10,7 @@ export const TRANSACTION_EVENTS = [
   'payment.expired',
   'payment.reversed',
   'payment.updated',
+  'payment.matched',
   'payout.pending',
   'payout.completed',
   'payout.failed',
@@ -65,7 +66,7 @@ export const isOperationalEvent = (event: Event): event is OperationalEvent => e
 export const isTransactionEvent = (event: Event): event is TransactionEvent =>
   !isMessageEvent(event) && !isOperationalEvent(event);
 
-const OPT_IN_EVENTS: readonly EventType[] = ['payment.updated', ...OPERATIONAL_EVENTS];
+const OPT_IN_EVENTS: readonly EventType[] = ['payment.updated', 'payment.matched', ...OPERATIONAL_EVENTS];
 
 /** Whether a webhook's `events` list asks for a type. Null asks for the usual ones. */
 export function subscribesTo(patterns: readonly string[] | null, type: EventType): boolean {

@@ -39,6 +39,8 @@ export interface Details {
   payee_account: string | null;
   payee_name: string | null;
   reference: string | null;
+  /** What the payer typed, when `reference` is the linked order's and differs from it. */
+  payer_reference: string | null;
   narration: string | null;
   metadata: JsonObject | null;
   failure_code: FailureCode | null;
@@ -49,6 +51,8 @@ export interface Details {
   checkout_request_id: string | null;
   /** The provider's other ids and codes, such as `merchant_request_id`, `conversation_id` and `result_code`. */
   provider_details: Record<string, string> | null;
+  /** Set when this, and no callback, first told of the payment. */
+  found_by: FoundBy | null;
   transaction_time: string | null;
 }
 
@@ -77,6 +81,7 @@ export const NO_DETAILS: Readonly<Details> = {
   payee_account: null,
   payee_name: null,
   reference: null,
+  payer_reference: null,
   narration: null,
   metadata: null,
   failure_code: null,
@@ -85,6 +90,7 @@ export const NO_DETAILS: Readonly<Details> = {
   expected_payment_id: null,
   checkout_request_id: null,
   provider_details: null,
+  found_by: null,
   transaction_time: null,
 };
 

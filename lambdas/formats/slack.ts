@@ -24,6 +24,7 @@ const TITLES: Record<EventType, string> = {
   'payment.expired': 'Payment expired',
   'payment.reversed': 'Payment reversed',
   'payment.updated': 'Payment updated',
+  'payment.matched': 'Order paid',
   'payout.pending': 'Payout pending',
   'payout.completed': 'Payout sent',
   'payout.failed': 'Payout failed',

@@ -7,7 +7,8 @@ import { DAY, HOUR } from '../domain/time.ts';
 import type { Transaction } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
 import { changeExpected, findExpected } from '../store/expected-payments.ts';
-import { getLedger, ledgersByReference } from '../store/payments.ts';
+import { getLedger } from '../store/payments.ts';
+import { ledgersByReference } from '../store/reference-lists.ts';
 
 /*
  * A reference can be an account number that pays the same amount every month, so a link by reference must be near in

@@ -26,10 +26,10 @@ export interface Page<Row> {
 export interface Log<Value, Row> {
   table: Table;
   index?: Query['index'];
-  /** The partition key, without its shard. */
-  name: string;
+  /** The partition key, without its shard. Several logs are merged into one. */
+  name: string | string[];
   /** Undefined leaves a value out. An index may be stale, so this must check again what the index selected for. */
-  select(value: Value): Row | undefined;
+  select(value: Value): Row | undefined | Promise<Row | undefined>;
   /** For a log whose rows can be large. */
   bytesOf?(value: Value): number;
 }
@@ -47,7 +47,7 @@ function bounds({ after, since, until }: PageRequest): { from?: string; to: stri
 /** Reads a page of a sharded log, newest first. */
 export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRequest): Promise<Page<Row>> {
   const { table, index, name, select, bytesOf } = log;
-  const partitions = shardsOf(name);
+  const partitions = [name].flat().flatMap(shardsOf);
   // Twice a shard's fair share is rarely too few.
   const pageSize = Math.ceil((2 * request.limit) / partitions.length) + 2;
   const shards = partitions.map((partition) =>
@@ -70,7 +70,7 @@ export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRe
     const items = index ? await table.getAll(batch) : batch;
     for (const [i, item] of items.entries()) {
       const stored = item && positionOf(item) === positionOf(batch[i] as Item) ? decodeItem<Value>(item) : undefined;
-      const row = stored && select(stored.value);
+      const row = stored && (await select(stored.value));
       if (row !== undefined) rows.push(row);
       if (stored && bytesOf) bytes += bytesOf(stored.value);
     }

@@ -1,15 +1,14 @@
 import { ID_KINDS, type Ledger, listIds, type PaymentId } from '../domain/ledger.ts';
 import { isFullRefund, recordOf, refundRecordOf } from '../domain/ledger-records.ts';
 import type { PaymentIds } from '../domain/report.ts';
-import { referenceKey, type Status, type Transaction } from '../domain/transaction.ts';
+import { buildTransaction, type Transaction } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
 import { Collection } from './collection.ts';
-import { listingAttributes, positionOfRecord, referenceLog, timeLog } from './listing.ts';
-import { type Page, type PageRequest, readPage } from './pages.ts';
+import { listingAttributes, positionOfRecord } from './listing.ts';
 import { type Attributes, type Key, stateTable } from './table.ts';
 
 /** What is stored under one of a payment's ids. */
-type Entry = { appId: number; id: PaymentId | { kind: 'refund'; value: string } } & (
+export type PaymentEntry = { appId: number; id: PaymentId | { kind: 'refund'; value: string } } & (
   | { is: 'ledger'; ledger: Ledger }
   /** A weaker id leads to a stronger one, never back, and keeps what it had so that nothing is lost on the way. */
   | { is: 'alias'; of: PaymentId; ledger: Ledger | null }
@@ -17,22 +16,27 @@ type Entry = { appId: number; id: PaymentId | { kind: 'refund'; value: string } 
   | { is: 'refund'; record: Transaction; of: PaymentId; changes: number; shown: boolean }
 );
 
-const keyOf = (appId: number, { kind, value }: Entry['id']): Key => ({
+const keyOf = (appId: number, { kind, value }: PaymentEntry['id']): Key => ({
   pk: `txn#${appId}#${kind}#${value}`,
   sk: 'txn',
 });
 
-function shownRecord(entry: Entry): Transaction | undefined {
-  if (entry.is === 'refund') return entry.shown ? entry.record : undefined;
+/** The record that an entry puts in the transaction log, if any. */
+export function shownRecord(entry: PaymentEntry): Transaction | undefined {
+  if (entry.is === 'refund') return entry.shown ? buildTransaction(entry.record) : undefined;
   return entry.is === 'ledger' && entry.ledger.status ? recordOf(entry.ledger) : undefined;
 }
 
-function attributes(entry: Entry): Attributes {
+function attributes(entry: PaymentEntry): Attributes {
   const record = shownRecord(entry);
   return record ? listingAttributes('txn', entry.appId, positionOfRecord(record), record.reference) : {};
 }
 
-const entries = new Collection<Entry>({ table: stateTable, key: ({ appId, id }) => keyOf(appId, id), attributes });
+const entries = new Collection<PaymentEntry>({
+  table: stateTable,
+  key: ({ appId, id }) => keyOf(appId, id),
+  attributes,
+});
 
 const isSame = (first: PaymentId, second: PaymentId): boolean =>
   first.kind === second.kind && first.value === second.value;
@@ -50,7 +54,7 @@ export async function changeLedger(
   const joining = (await awaitAll(weaker.map((id) => makeAlias(appId, id, ids)))).flat();
 
   async function changeAt(id: PaymentId): Promise<Ledger> {
-    const update = (current: Entry | undefined): Entry => {
+    const update = (current: PaymentEntry | undefined): PaymentEntry => {
       if (current && current.is !== 'ledger') return current;
       const ledger = apply(current ? [current.ledger, ...joining] : joining, { [id.kind]: id.value });
       return ledger === current?.ledger ? current : { appId, id, is: 'ledger', ledger };
@@ -70,7 +74,7 @@ export async function changeLedger(
  */
 async function makeAlias(appId: number, id: PaymentId, ids: PaymentIds): Promise<Ledger[]> {
   const [of] = listIds(ids);
-  const update = (current: Entry | undefined): Entry =>
+  const update = (current: PaymentEntry | undefined): PaymentEntry =>
     current && current.is !== 'ledger' ? current : { appId, id, is: 'alias', of, ledger: current?.ledger ?? null };
   const entry = await entries.change(keyOf(appId, id), update, 'missing');
   if (entry.is !== 'alias') return [];
@@ -83,7 +87,7 @@ export async function copyRefunds(ledger: Ledger): Promise<void> {
   const { appId, refunds, journal } = ledger;
   const copy = (refund: Ledger['refunds'][number]): Promise<unknown> => {
     const id = { kind: 'refund', value: refund.id } as const;
-    const next: Entry = {
+    const next: PaymentEntry = {
       appId,
       id,
       is: 'refund',
@@ -104,7 +108,7 @@ export async function getLedger(appId: number, id: PaymentId): Promise<Ledger | 
   return entry && ledgerBehind(entry);
 }
 
-const ledgerBehind = async (entry: Entry): Promise<Ledger | undefined> =>
+const ledgerBehind = async (entry: PaymentEntry): Promise<Ledger | undefined> =>
   entry.is === 'ledger' ? entry.ledger : getLedger(entry.appId, entry.of);
 
 /** A record in the log, and the ledger that it comes from: for a refund, its payment's. */
@@ -122,43 +126,8 @@ export async function findPayments(appId: number, transactionId: string): Promis
   return found.flat();
 }
 
-async function foundIn(entry: Entry): Promise<FoundPayment[]> {
+async function foundIn(entry: PaymentEntry): Promise<FoundPayment[]> {
   const ledger = await ledgerBehind(entry);
   if (!ledger) return [];
   return [{ ledger, record: shownRecord(entry) ?? (ledger.status ? recordOf(ledger) : undefined) }];
-}
-
-export interface TransactionFilter {
-  status?: Status;
-  reference?: string;
-}
-
-export const transactionMatches = (record: Transaction, { status, reference }: TransactionFilter): boolean =>
-  (!status || record.status === status) &&
-  (!reference || referenceKey(record.reference ?? '') === referenceKey(reference));
-
-function readEntries(appId: number, filter: TransactionFilter, page: PageRequest): Promise<Page<Entry>> {
-  const select = (entry: Entry): Entry | undefined => {
-    const record = shownRecord(entry);
-    return record && transactionMatches(record, filter) ? entry : undefined;
-  };
-  const log = filter.reference
-    ? ({ index: 'byReference', name: referenceLog(appId, filter.reference) } as const)
-    : ({ index: 'byTime', name: timeLog('txn', appId) } as const);
-  return readPage({ table: stateTable, ...log, select }, page);
-}
-
-export async function listTransactions(
-  appId: number,
-  filter: TransactionFilter,
-  page: PageRequest,
-): Promise<Page<Transaction>> {
-  const { rows, next } = await readEntries(appId, filter, page);
-  return { rows: rows.flatMap((entry) => shownRecord(entry) ?? []), next };
-}
-
-/** Newest first. */
-export async function ledgersByReference(appId: number, reference: string, page: PageRequest): Promise<Ledger[]> {
-  const { rows } = await readEntries(appId, { reference }, page);
-  return rows.flatMap((entry) => (entry.is === 'ledger' ? entry.ledger : []));
 }
