@@ -1,8 +1,11 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { SettingField } from '../../lambdas/providers/profile.ts';
+import { PROFILES, PROVIDER_NAMES, profileOf } from '../../lambdas/providers/registry/profiles.ts';
+import { settingAt } from '../../lambdas/providers/setting-paths.ts';
 import { get, getAll, patch, post } from '../api/client.ts';
 import type { App, Format } from '../api/types.ts';
-import { PROVIDERS, providerOf, type Setting, settingIn, settingsFrom, splitList } from '../logic/providers.ts';
+import { settingsFrom, splitList } from '../logic/providers.ts';
 import { go, link, type PageProps } from '../navigation.ts';
 import { useSession } from '../session.ts';
 import { CancelLink, Check, Field, Form, type Typed } from '../ui/form.tsx';
@@ -10,9 +13,11 @@ import { Card, Fold, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
 
-function SettingField({ setting, app }: { setting: Setting; app?: App }): VNode {
-  const { path, label, hint, kind, required, ticked = true, group } = setting;
-  const value = app && settingIn(app.settings, path);
+function SettingInput({ setting, app }: { setting: SettingField; app?: App }): VNode {
+  const { path, label, hint, kind, ticked = true, group } = setting;
+  // The API checks a group's required settings, because the whole group may be left blank.
+  const required = setting.required && !group;
+  const value = app && settingAt(app.settings, path);
   const common = { name: `settings.${path}`, label, hint, optional: !required && !group };
   if (kind === 'flag') return <Check {...common} checked={value === ticked} />;
   if (kind !== 'secret') return <Field {...common} required={required} value={[value].flat().join(', ')} />;
@@ -28,13 +33,14 @@ function SettingField({ setting, app }: { setting: Setting; app?: App }): VNode 
 
 function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
   const { reloadApps } = useSession();
-  const [providerName, setProviderName] = useState(app?.provider ?? 'mpesa');
-  const provider = providerOf({ provider: providerName });
-  const groups = [...new Set(provider.settings.flatMap(({ group }) => group ?? []))];
+  const [providerName, setProviderName] = useState(app?.provider ?? PROVIDER_NAMES[0]);
+  const provider = profileOf({ provider: providerName });
+  const addressListName = provider.addressList?.name;
+  const groups = [...new Set(provider.fields.flatMap(({ group }) => group ?? []))];
   const fieldsOf = (group?: string): VNode[] =>
-    provider.settings
+    provider.fields
       .filter((one) => one.group === group)
-      .map((one) => <SettingField key={providerName + one.path} setting={one} app={app} />);
+      .map((one) => <SettingInput key={providerName + one.path} setting={one} app={app} />);
 
   async function save(typed: Typed): Promise<void> {
     const addresses = splitList(typed('allowed_ips'));
@@ -42,7 +48,7 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
       name: typed('name'),
       provider: providerName,
       settings: settingsFrom(provider, (path) => typed(`settings.${path}`)),
-      allowed_ips: addresses.join() === 'safaricom' ? 'safaricom' : addresses,
+      allowed_ips: addresses.join() === addressListName ? addressListName : addresses,
       default_format: typed('default_format') || null,
       require_token: !typed('allow_bare_id'),
     };
@@ -65,7 +71,7 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
             <fieldset>
               <legend>Provider</legend>
               <div class="choices">
-                {Object.entries(PROVIDERS).map(([name, { label, summary }]) => (
+                {Object.entries(PROFILES).map(([name, { label, summary }]) => (
                   <label key={name} class="check">
                     <input
                       type="radio"
@@ -91,15 +97,15 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
               </Fold>
             ))}
             <Fold summary="Advanced">
-              {providerName !== 'custom' && (
+              {provider.handles !== 'events' && (
                 <Field
                   name="allowed_ips"
                   label="Take callbacks only from"
                   value={[app?.allowed_ips].flat().join(', ')}
-                  hint={`Addresses or CIDR ranges${providerName === 'mpesa' ? ', or the word safaricom' : ''}. Blank allows any.`}
+                  hint={`Addresses or CIDR ranges${addressListName ? `, or the word ${addressListName}` : ''}. Blank allows any.`}
                 />
               )}
-              {!provider.sms && (
+              {provider.handles !== 'messages' && (
                 <Field
                   name="default_format"
                   label="Format for an expected payment's own URL"

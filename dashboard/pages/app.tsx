@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
+import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
+import { settingAt } from '../../lambdas/providers/setting-paths.ts';
 import { ApiError, get, getPage, post, remove } from '../api/client.ts';
 import type { App, Callback } from '../api/types.ts';
-import { providerOf, settingIn } from '../logic/providers.ts';
 import { CALLBACK_STATUS } from '../logic/statuses.ts';
 import { dateTime } from '../logic/words.ts';
 import { go, link, type PageProps } from '../navigation.ts';
@@ -38,9 +39,9 @@ function LastCallback({ id }: { id: number }): VNode {
 
 function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
   const { canWrite, reloadApps } = useSession();
-  const { settings, urlToken } = providerOf(app);
-  const shown = settings.map(({ path, label, kind }) => {
-    const value = settingIn(app.settings, path);
+  const { fields, urlToken } = profileOf(app);
+  const shown = fields.map(({ path, label, kind }) => {
+    const value = settingAt(app.settings, path);
     return [
       label,
       value && kind === 'flag'
@@ -74,7 +75,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
         stacked
         of={{
           Id: app.id,
-          'Last callback': app.provider !== 'custom' && <LastCallback id={app.id} />,
+          'Last callback': profileOf(app).handles !== 'events' && <LastCallback id={app.id} />,
           ...Object.fromEntries(shown),
           'URL token': urlToken && (app.require_token ? 'Required' : 'Not required'),
           'Old URLs end': app.previous_token_expires_at && dateTime(app.previous_token_expires_at),
@@ -118,7 +119,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
 
 export function AppPage({ params: [id] }: PageProps): VNode {
   const load = useLoad(() => get<App>(`/apps/${id}`));
-  const provider = load.data && providerOf(load.data);
+  const provider = load.data && profileOf(load.data);
   return (
     <Page
       title={load.data?.name ?? 'App'}
@@ -135,7 +136,7 @@ export function AppPage({ params: [id] }: PageProps): VNode {
             ))}
             <div class="columns">
               <Card
-                title={app.provider === 'custom' ? 'Connect your code' : `Connect ${provider?.label}`}
+                title={provider?.handles === 'events' ? 'Connect your code' : `Connect ${provider?.label}`}
                 lead={
                   provider?.urlToken &&
                   app.callback_url &&

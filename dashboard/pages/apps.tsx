@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { providerOf } from '../logic/providers.ts';
+import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
 import { count } from '../logic/words.ts';
 import { link } from '../navigation.ts';
 import { NeedsApp } from '../parts/needs-app.tsx';
@@ -34,7 +34,7 @@ export function Apps(): VNode {
                     note: ({ warnings }) =>
                       warnings.length > 0 && <Badge look={[count(warnings.length, 'warning'), 'warn']} />,
                   },
-                  { label: 'Provider', cell: (app) => providerOf(app).label, note: (app) => providerOf(app).summary },
+                  { label: 'Provider', cell: (app) => profileOf(app).label, note: (app) => profileOf(app).summary },
                   { label: 'Id', cell: (app) => app.id },
                   { label: 'Created', cell: (app) => <Time at={app.created_at} /> },
                 ]}

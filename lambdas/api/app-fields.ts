@@ -3,18 +3,24 @@ import { parseRange } from '../domain/address.ts';
 import type { App } from '../domain/app.ts';
 import { findPatternProblem } from '../domain/pattern.ts';
 import { seal } from '../platform/crypto.ts';
-import { driverOf, settingsOf } from '../providers/of-app.ts';
+import { pathsOfKind } from '../providers/profile.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { ADDRESS_LISTS, profileOf } from '../providers/registry/profiles.ts';
+import { mergePatch, settingAt, splitSecrets } from '../providers/setting-paths.ts';
+import { settingsOf } from '../providers/stored.ts';
 import { invalidField } from './errors.ts';
 import { anyObject, format, text } from './fields.ts';
-import { isObject, parseOrReject } from './input.ts';
+import { parseOrReject } from './input.ts';
 import { requireAllowed } from './urls.ts';
+
+const LIST_NAMES = [...ADDRESS_LISTS.keys()].map((name) => `"${name}"`).join(' or ');
 
 export const appFields = v.strictObject({
   name: v.optional(text(200)),
   settings: v.optional(anyObject),
   require_token: v.optional(v.boolean()),
   allowed_ips: v.nullish(
-    v.union([text(64), v.pipe(v.array(text(64)), v.maxLength(100))], 'must be "safaricom" or a list of CIDRs'),
+    v.union([text(64), v.pipe(v.array(text(64)), v.maxLength(100))], `must be ${LIST_NAMES} or a list of CIDRs`),
   ),
   default_format: v.nullish(format),
 });
@@ -36,48 +42,29 @@ export async function withAppFields(app: App, given: v.InferOutput<typeof appFie
 }
 
 function checkRanges(given: string | string[] | null): App['allowedIps'] {
-  if (given === null || given === 'safaricom') return given;
+  if (given === null || (typeof given === 'string' && ADDRESS_LISTS.has(given))) return given;
   const ranges = [given].flat();
-  const wrong = ranges.findIndex((range) => range !== 'safaricom' && !parseRange(range));
+  const wrong = ranges.findIndex((range) => !ADDRESS_LISTS.has(range) && !parseRange(range));
   if (wrong >= 0)
-    throw invalidField('allowed_ips', `must hold addresses, CIDRs or "safaricom", which entry ${wrong + 1} is not`);
+    throw invalidField('allowed_ips', `must hold addresses, CIDRs or ${LIST_NAMES}, which entry ${wrong + 1} is not`);
   return ranges.length > 0 ? ranges : null;
 }
 
 async function withSettings(app: App, patch: Settings): Promise<Pick<App, 'settings' | 'credentials'>> {
-  const driver = driverOf(app);
-  const settings = parseOrReject(driver.settings, mergePatch(await settingsOf(app), patch), 'settings');
-  for (const path of driver.urls) {
-    const url = at(settings, path);
-    if (typeof url !== 'string' || at(patch, path) === undefined) continue;
+  const profile = profileOf(app);
+  const settings = parseOrReject(driverOf(app).settings, mergePatch(await settingsOf(app), patch), 'settings');
+  for (const path of pathsOfKind(profile, 'url')) {
+    const url = settingAt(settings, path);
+    if (typeof url !== 'string' || settingAt(patch, path) === undefined) continue;
     await requireAllowed(url, `settings.${path}`);
     const { username, password } = new URL(url);
     if (username || password)
       throw invalidField(`settings.${path}`, 'must hold no credentials, since settings are shown to read keys');
   }
-  const pattern = at(settings, 'validation.reference_pattern');
+  const pattern = settingAt(settings, 'validation.reference_pattern');
   const problem = typeof pattern === 'string' ? await findPatternProblem(pattern) : null;
   if (problem) throw invalidField('settings.validation.reference_pattern', problem);
 
-  const { secret, plain = [] } = Object.groupBy(Object.entries(settings), ([name]) =>
-    driver.credentials.includes(name) ? 'secret' : 'plain',
-  );
-  return {
-    settings: Object.fromEntries(plain),
-    credentials: secret ? await seal(Object.fromEntries(secret), `app/${app.id}`) : null,
-  };
-}
-
-const at = (settings: Settings, path: string): unknown =>
-  path.split('.').reduce<unknown>((holder, name) => (isObject(holder) ? holder[name] : undefined), settings);
-
-/** As in RFC 7386: objects merge, and null removes. */
-export function mergePatch(current: Settings, patch: Settings): Settings {
-  const merged = new Map(Object.entries(current));
-  for (const [name, value] of Object.entries(patch)) {
-    const before = merged.get(name);
-    if (value === null) merged.delete(name);
-    else merged.set(name, isObject(value) ? mergePatch(isObject(before) ? before : {}, value) : value);
-  }
-  return Object.fromEntries(merged);
+  const { plain, secret } = splitSecrets(settings, pathsOfKind(profile, 'secret'));
+  return { settings: plain, credentials: Object.keys(secret).length > 0 ? await seal(secret, `app/${app.id}`) : null };
 }

@@ -1,6 +1,6 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
-import { DRIVERS } from '../providers/index.ts';
+import { DRIVERS } from '../providers/registry/drivers.ts';
 import { accessOf, type Route, statusOf } from './route.ts';
 import { API_PREFIX } from './router.ts';
 import { accountSchema, keySchema } from './routes/accounts.ts';

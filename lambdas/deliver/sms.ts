@@ -6,7 +6,11 @@ import type { MessageReport } from '../domain/report.ts';
 import { eventField } from '../domain/rules.ts';
 import { fillTemplate } from '../domain/template.ts';
 import { logWarning } from '../platform/logger.ts';
-import { driverOf, settingsOf } from '../providers/of-app.ts';
+import { pathsOfKind } from '../providers/profile.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { profileOf } from '../providers/registry/profiles.ts';
+import { settingAt } from '../providers/setting-paths.ts';
+import { settingsOf } from '../providers/stored.ts';
 import { autoResponses, getApp } from '../store/apps.ts';
 import { nextRecordId } from '../store/counters.ts';
 import { changeMessage } from '../store/messages.ts';
@@ -28,7 +32,9 @@ export async function smsDestination({ appId, event }: Delivery, id: number): Re
 
   const sms = { to: `+${eventField(event, 'phone')}`, text: fillTemplate(response.template, event) };
   const request = carrier.request(sms, settings);
-  const credentials = driverOf(app).credentials.flatMap((name) => settings[name]?.toString() ?? []);
+  const credentials = pathsOfKind(profileOf(app), 'secret').flatMap(
+    (path) => settingAt(settings, path)?.toString() ?? [],
+  );
   return {
     endpoint: `app/${app.id}`,
     policy: { retryDelays: RETRY_DELAYS },

@@ -13,7 +13,8 @@ export interface App {
   token: { hash: string; value: Sealed<string> } | null;
   previousToken: { hash: string; until: number } | null;
   requireToken: boolean;
-  allowedIps: string[] | 'safaricom' | null;
+  /** Address ranges, and names of providers' address lists. A lone name may stand without the array. */
+  allowedIps: string[] | string | null;
   defaultFormat: string | null;
   /** Set by the first expected payment, so that other apps never pay for looking one up. */
   expectsPayments: boolean;

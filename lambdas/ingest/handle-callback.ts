@@ -4,9 +4,9 @@ import { awaitAll, withTimeout } from '../platform/async.ts';
 import { logError, logWarning } from '../platform/logger.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import { errorReply, type HttpEvent, type HttpReply } from '../platform/replies.ts';
-import type { Reply } from '../providers/driver.ts';
-import { DRIVERS } from '../providers/index.ts';
-import { driverOf } from '../providers/of-app.ts';
+import { EMPTY_REPLY, type Reply } from '../providers/intake.ts';
+import { intakeOf } from '../providers/registry/intakes.ts';
+import { inboundOf } from '../providers/stored.ts';
 import { enqueue } from '../queues/send.ts';
 import { storeCallback } from '../store/callbacks.ts';
 import { embedItem, encodeItem } from '../store/collection.ts';
@@ -14,6 +14,7 @@ import { lookUpApp } from './apps.ts';
 import { findOriginProblem } from './origin.ts';
 import { rejectCallback } from './rejection.ts';
 import { parseCallbackRequest, UNKNOWN_APP } from './request.ts';
+import { guessSender } from './sender.ts';
 import { isValidation } from './validation-urls.ts';
 
 const STORE_TIMEOUT = 8 * SECOND;
@@ -28,7 +29,9 @@ export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
   const { callback } = arrived;
 
   const { app, current } = await lookUpApp(callback.appId);
-  if (current && (!app || driverOf(app).route !== callback.route)) return UNKNOWN_APP;
+  if (current && (!app || intakeOf(app).route !== callback.route)) return UNKNOWN_APP;
+  const sender = app ?? guessSender(callback);
+  const intake = sender && intakeOf(sender);
 
   // A check that cannot be made now is left to the matcher: the provider may never call again.
   let originChecked = false;
@@ -42,14 +45,14 @@ export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
     }
   }
 
-  if (isValidation(callback, app ? driverOf(app) : DRIVERS.mpesa)) {
+  if (isValidation(callback, intake)) {
     const { answerValidation } = await import('./validate.ts');
-    return accepted(await answerValidation(app, { ...callback, originChecked }));
+    return accepted(await answerValidation(app, sender, { ...callback, originChecked }));
   }
   if (!(await storeAndEnqueue({ ...callback, originChecked }))) {
     return errorReply(503, 'unavailable', 'The callback could not be stored. Send it again');
   }
-  return accepted(app ? driverOf(app).acknowledgement : likelyAcknowledgement(callback));
+  return accepted(intake?.acknowledge(inboundOf(callback)) ?? EMPTY_REPLY);
 }
 
 const accepted = ({ contentType, body }: Reply): HttpReply => ({
@@ -57,12 +60,6 @@ const accepted = ({ contentType, body }: Reply): HttpReply => ({
   headers: { 'content-type': contentType },
   body,
 });
-
-/** M-Pesa alone reads the reply, and it alone sends JSON without signing it. */
-function likelyAcknowledgement({ route, headers, contentType }: Callback): Reply {
-  const isMpesa = route === 'pay' && Object.keys(headers).length === 0 && !contentType?.includes('urlencoded');
-  return isMpesa ? DRIVERS.mpesa.acknowledgement : { contentType: 'text/plain', body: '' };
-}
 
 /** Writes to the table and the queue side by side. Either alone is enough. */
 async function storeAndEnqueue(callback: Callback): Promise<boolean> {

@@ -4,17 +4,13 @@ import { REDACTED } from '../domain/url.ts';
 import { hashToken } from '../platform/crypto.ts';
 import { environment } from '../platform/environment.ts';
 import { errorReply, type HttpEvent, type HttpReply, requestBytes } from '../platform/replies.ts';
-import type { Driver } from '../providers/driver.ts';
-import { DRIVERS } from '../providers/index.ts';
+import { INTAKES } from '../providers/registry/intakes.ts';
 import { logRetention } from '../store/unfinished.ts';
 import { mentionsValidation } from './validation-urls.ts';
 
 const PATH = /^\/+api\/+(pay|sms)\/+([1-9]\d{0,14})(?:-([^/]*))?(\/.*)$/;
 const QUOTED_URL = /((?:pay|sms)(?:\\?\/|%2F))(\d{1,15})-[0-9a-f]{32}/gi;
 const MAX_LABEL_LENGTH = 256;
-
-/** Kept whichever provider is calling, since the app may not be known until later. */
-const SIGNATURE_HEADERS = Object.values<Pick<Driver, 'signature'>>(DRIVERS).flatMap((d) => d.signature?.headers ?? []);
 
 export const UNKNOWN_APP = errorReply(404, 'not_found', 'No app takes callbacks at this URL');
 
@@ -29,7 +25,6 @@ export function parseCallbackRequest(event: HttpEvent, now: number): { callback:
   if (body.length > MAX_BODY_BYTES) return { refusal: errorReply(413, 'too_large', 'The body is over 256 KB') };
 
   const query = event.rawQueryString ? `?${event.rawQueryString}` : '';
-  const signatures = SIGNATURE_HEADERS.flatMap((name) => (event.headers[name] ? [[name, event.headers[name]]] : []));
   const callback: Callback = {
     id: newCallbackId(Number(id), now),
     appId: Number(id),
@@ -40,7 +35,7 @@ export function parseCallbackRequest(event: HttpEvent, now: number): { callback:
     contentType: event.headers['content-type']?.slice(0, MAX_LABEL_LENGTH) ?? null,
     bytes: withoutToken(body.toString('latin1'), id),
     url: `${environment('PUBLIC_ORIGIN')}/api/${route}/${id}${rest}${query}`,
-    headers: Object.fromEntries(signatures),
+    headers: signatureHeaders(event),
     tokenHash: token === undefined ? null : hashToken(token.toLowerCase()),
     originChecked: false,
     status: 'received',
@@ -51,6 +46,18 @@ export function parseCallbackRequest(event: HttpEvent, now: number): { callback:
     expiresAt: now + logRetention(),
   };
   return { callback };
+}
+
+/** Keeps every provider's signature headers, since the app may not be known until later. */
+function signatureHeaders({ headers }: HttpEvent): Record<string, string> {
+  const kept: Record<string, string> = {};
+  for (const { signature } of Object.values(INTAKES)) {
+    for (const name of signature?.headers ?? []) {
+      const value = headers[name];
+      if (value) kept[name] = signature?.redactHeader?.(name, value) ?? value;
+    }
+  }
+  return kept;
 }
 
 /** M-Pesa's results quote the merchant's timeout URL, and read keys see callbacks. Providers that sign have no token. */

@@ -10,9 +10,10 @@ import { renderStandard } from '../formats/standard.ts';
 import { sendRequest } from '../outbound/client.ts';
 import { withTimeout } from '../platform/async.ts';
 import { errorMessage } from '../platform/logger.ts';
-import type { ProposedPayment, Reply } from '../providers/driver.ts';
-import { DRIVERS } from '../providers/index.ts';
-import { driverOf, inboundOf } from '../providers/of-app.ts';
+import type { ProposedPayment } from '../providers/driver.ts';
+import { EMPTY_REPLY, type Reply } from '../providers/intake.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { inboundOf } from '../providers/stored.ts';
 import { getSigningKey } from '../store/accounts.ts';
 import { findExpected } from '../store/expected-payments.ts';
 import { storeFinishedCallback } from './rejection.ts';
@@ -28,8 +29,13 @@ interface Decision {
 }
 
 /** Answers a provider that asks whether to take a payment. `app` is missing when it could not be looked up. */
-export async function answerValidation(app: App | undefined, callback: Callback): Promise<Reply> {
-  const driver = app ? driverOf(app) : DRIVERS.mpesa;
+export async function answerValidation(
+  app: App | undefined,
+  sender: { provider: string } | undefined,
+  callback: Callback,
+): Promise<Reply> {
+  if (!sender) return EMPTY_REPLY;
+  const driver = driverOf(sender);
   const payment = driver.validation?.read(inboundOf(callback));
   const { cause, reason } = app && payment ? await decide(app, callback, payment) : { cause: null, reason: 'accepted' };
   const logged = {
@@ -39,7 +45,7 @@ export async function answerValidation(app: App | undefined, callback: Callback)
   } as const;
   // Where the proof comes only after the 200, anyone could fill the log this way.
   if (callback.originChecked && !driver.confirm) await storeFinishedCallback({ ...callback, ...logged }, LOG_TIMEOUT);
-  return driver.validation?.reply(cause, app?.settings as never) ?? driver.acknowledgement;
+  return driver.validation?.reply(cause, app?.settings) ?? driver.acknowledge(inboundOf(callback));
 }
 
 async function decide(app: App, callback: Callback, payment: ProposedPayment): Promise<Decision> {

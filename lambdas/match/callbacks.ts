@@ -16,7 +16,8 @@ import { awaitAll, chunks } from '../platform/async.ts';
 import { logError } from '../platform/logger.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import type { Reading } from '../providers/driver.ts';
-import { driverOf, inboundOf, settingsOf } from '../providers/of-app.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { inboundOf, settingsOf } from '../providers/stored.ts';
 import type { EmbeddedItem } from '../queues/jobs.ts';
 import { isDue, scheduleJob } from '../queues/timers.ts';
 import { parseJson } from '../reading/json.ts';
@@ -81,14 +82,14 @@ async function verifyAndRead({ app }: AppConfig, callback: Callback, context: Ma
   const inbound = inboundOf(callback);
   const settings = await settingsOf(app);
   const { confirm } = driver;
-  const confirmation =
-    confirm && (await confirmWithinLimit(app, () => confirm(inbound, settings, sendRequest), context));
-  if (confirmation && confirmation.result !== 'genuine') {
+  try {
+    const confirmation =
+      confirm && (await confirmWithinLimit(app, () => confirm(inbound, settings, sendRequest), context));
+    if (!confirmation || confirmation.result === 'genuine') {
+      return driver.read({ ...inbound, answer: confirmation?.answer }, settings);
+    }
     const waits = confirmation.result === 'unanswered' && Date.now() - callback.receivedAt < CONFIRM_FOR;
     return { status: waits ? 'received' : 'rejected', reason: confirmation.reason };
-  }
-  try {
-    return driver.read(inbound, settings);
   } catch (error) {
     if (error instanceof Unreadable) return { status: 'unreadable', reason: error.message };
     // Trying again would meet the same fault. The message is left out, since it may quote the body.
@@ -97,7 +98,10 @@ async function verifyAndRead({ app }: AppConfig, callback: Callback, context: Ma
   }
 }
 
-/** Records the reports and creates their deliveries. Gives the subject of a callback that no journal names. */
+/**
+ * Records the reports and creates their deliveries.
+ * Returns the receipt to index a repeated callback under, because the payment's journal will not list it.
+ */
 async function recordReports(
   config: AppConfig,
   callback: Callback,

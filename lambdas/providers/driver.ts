@@ -1,34 +1,18 @@
 import type { GenericSchema } from 'valibot';
 import type { HttpClient, HttpResponse, OutboundRequest } from '../domain/http.ts';
 import type { MessageReport, Report } from '../domain/report.ts';
-import type { FoundBy } from '../domain/transaction.ts';
+import type { Inbound, Intake, Reply } from './intake.ts';
 
-/** A callback as it arrived. Everything here is stored, so that it can be checked and read again. */
-export interface Inbound {
-  /** What follows `/callback/` in the path, decoded; empty if nothing does. */
-  action: string;
-  body: Buffer;
-  contentType: string | null;
-  /** The public URL that was called, with its query, and with the bare app id in place of a URL token. */
-  url: string;
-  /** Those of the driver's `signature.headers` that were sent. */
-  headers: Record<string, string>;
-  /** Set when the body is the answer to a query, a pulled row or a statement's row. */
-  source?: FoundBy;
-}
-
-/** The reply that a provider expects. */
-export interface Reply {
-  contentType: string;
-  body: string;
-}
+export type { Inbound, Reply };
 
 export type Reading =
   | { status: 'processed'; reports: Report[] }
   /** `ignored` is authentic, but no payment or message. `rejected` is not meant for this merchant. */
   | { status: 'ignored' | 'rejected'; reason: string };
 
-export type Confirmation = { result: 'genuine' } | { result: 'forged' | 'unanswered'; reason: string };
+export type Confirmation =
+  /** An `answer` is passed to `read`, for a provider whose callback says only that something has changed. */
+  { result: 'genuine'; answer?: string } | { result: 'forged' | 'unanswered'; reason: string };
 
 /** A payment that has not happened yet. A value that could not be read is null. */
 export interface ProposedPayment {
@@ -56,37 +40,28 @@ export type SmsResult =
   | { sent: false; reason: string; retry: boolean };
 
 /**
- * All that the gateway knows about one provider. Drivers are pure: they keep no state and reach the
- * network only through a `Send` that they are handed.
+ * Checks a provider's settings and reads its callbacks. Drivers are pure: they keep no state, and reach the network
+ * only through the `HttpClient` that they are given.
  */
-export interface Driver<Settings = Record<string, unknown>> {
-  /** The route that its callbacks come to. Null if it takes none. */
-  route: 'pay' | 'sms' | null;
+export interface Driver<Settings = Record<string, unknown>> extends Intake<Settings> {
   /** Checks an app's `settings`. Its output is stored as JSON and must pass it again. */
   settings: GenericSchema<unknown, Settings>;
-  /** The settings that are encrypted, and never returned. */
-  credentials: readonly string[];
-  /** The settings that hold a URL which the gateway will call, as dotted paths. */
-  urls: readonly string[];
-  acknowledgement: Reply;
 
-  /** How a provider that signs proves a callback, before the 200. */
-  signature?: {
-    /** In lower case. */
-    headers: readonly string[];
-    /** Gives the reason for refusing the callback, or null. Never throws. */
-    check(callback: Inbound, settings: Settings): string | null;
-  };
-  /** How a provider that must be asked proves a callback, after the 200. With neither, the app gets a URL token. */
+  /**
+   * Asks the provider about a callback, after the 200. It has 10 seconds in all, and is repeated while the result is
+   * `unanswered`. Throws `Unreadable` if the callback does not say what to ask about.
+   */
   confirm?(callback: Inbound, settings: Settings, send: HttpClient): Promise<Confirmation>;
 
   /** Throws `Unreadable`, and nothing else, for a body that it cannot make sense of. */
   read(callback: Inbound, settings: Settings): Reading;
 
+  /** The id of the payment that a callback names, to find one that left no record. May throw `Unreadable`. */
+  transactionId?(callback: Inbound): string | null;
+
   /** For a provider that asks before it takes a payment. */
   validation?: {
-    /** Whether the body is of the kind that the provider asks with. Neither this nor `read` throws. */
-    recognises(callback: Inbound): boolean;
+    /** Never throws. */
     read(callback: Inbound): ProposedPayment;
     /** A null cause accepts. */
     reply(cause: RefusalCause | null, settings: Settings | undefined): Reply;
@@ -102,8 +77,6 @@ export interface Driver<Settings = Record<string, unknown>> {
     result(answer: HttpResponse, sms: Sms, settings: Settings): SmsResult;
   };
 
-  /** What the provider will not like about a callback URL. */
-  warnings?(callbackUrl: string): string[];
+  /** What the merchant should know about an app's URL or settings. The settings lack their credentials. */
+  warnings?(callbackUrl: string, settings: Partial<Settings>): string[];
 }
-
-export const needsUrlToken = (driver: Driver): boolean => Boolean(driver.route) && !driver.signature && !driver.confirm;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { driverFor } from '../../lambdas/providers/index.ts';
+import { DRIVERS } from '../../lambdas/providers/registry/drivers.ts';
 import { inbound, isJson, mapLeaves, read, SAMPLES, SETTINGS } from './reading.ts';
 
 const RUNS = { seed: 20260315, numRuns: 400 };
@@ -44,7 +44,7 @@ function withValue(body, position, value) {
 }
 
 describe.each(PROVIDERS)('%s', (provider) => {
-  const driver = driverFor(provider);
+  const driver = DRIVERS[provider];
   const samples = fc.constantFrom(...SAMPLES.filter((found) => found.provider === provider));
 
   test('finds no payment, message or valid signature in arbitrary input', () => {

@@ -1,4 +1,4 @@
-import { driverFor } from '../../lambdas/providers/index.ts';
+import { DRIVERS } from '../../lambdas/providers/registry/drivers.ts';
 import { Unreadable } from '../../lambdas/reading/unreadable.ts';
 import { CALLBACK_CASES } from '../fixtures/callbacks.ts';
 
@@ -13,13 +13,13 @@ export const SETTINGS = {
 export function inbound(body, rest = {}) {
   const bytes = Buffer.from(typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body));
   const url = 'https://pay.example.com/api/sms/7/callback';
-  return { action: '', contentType: null, url, headers: {}, ...rest, body: bytes };
+  return { action: '', contentType: null, url, headers: {}, receivedAt: 0, ...rest, body: bytes };
 }
 
 /** What the driver makes of a body, with `Unreadable` as one more outcome. Any other error fails the test. */
 export function read(provider, body, { settings = SETTINGS[provider], ...rest } = {}) {
   try {
-    return driverFor(provider).read(inbound(body, rest), settings);
+    return DRIVERS[provider].read(inbound(body, rest), settings);
   } catch (error) {
     if (error instanceof Unreadable) return { status: 'unreadable', reason: error.message };
     throw error;

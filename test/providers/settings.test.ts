@@ -1,10 +1,14 @@
 import { expect, test } from '@jest/globals';
 import * as v from 'valibot';
-import { needsUrlToken } from '../../lambdas/providers/driver.ts';
-import { driverFor, PROVIDER_NAMES } from '../../lambdas/providers/index.ts';
+import { DRIVERS } from '../../lambdas/providers/registry/drivers.ts';
+import { mergePatch, splitSecrets } from '../../lambdas/providers/setting-paths.ts';
 
-test('the providers that prove nothing get a URL token', () => {
-  expect(PROVIDER_NAMES.filter((name) => needsUrlToken(driverFor(name)))).toEqual(['mpesa', 'africastalking']);
+test('secrets are taken out of a group of settings, and put back', () => {
+  const settings = { api_key: 'a', daraja: { consumer_key: 'b', shortcode: '600731' } };
+  const { plain, secret } = splitSecrets(settings, ['api_key', 'daraja.consumer_key', 'daraja.passkey', 'other.key']);
+  expect(plain).toEqual({ daraja: { shortcode: '600731' } });
+  expect(secret).toEqual({ api_key: 'a', daraja: { consumer_key: 'b' } });
+  expect(mergePatch(plain, secret)).toEqual(settings);
 });
 
 test.each([
@@ -14,7 +18,7 @@ test.each([
   ['africastalking', { api_url: 'http://127.0.0.1:9000/' }, { api_url: 'http://127.0.0.1:9000/' }],
   ['custom', {}, {}],
 ])('%s tidies %j into settings that pass again', (provider, given, stored) => {
-  const { settings } = driverFor(provider);
+  const { settings } = DRIVERS[provider];
   expect(v.parse(settings, given)).toEqual(stored);
   expect(v.parse(settings, stored)).toEqual(stored);
 });
@@ -29,7 +33,7 @@ test.each([
   ['twilio', { auth_token: 'secret', account_sid: '../x' }, 'account_sid', 'account SID'],
   ['custom', { api_key: 'secret' }, 'api_key', 'takes none'],
 ])('%s refuses %j', (provider, given, path, message) => {
-  const [issue] = v.safeParse(driverFor(provider).settings, given).issues;
+  const [issue] = v.safeParse(DRIVERS[provider].settings, given).issues;
   expect([v.getDotPath(issue), issue.message]).toEqual([path, expect.stringContaining(message)]);
   expect(issue.message).not.toContain('secret');
 });

@@ -1,6 +1,6 @@
 import { createHash, createHmac } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
-import { africastalking } from '../../lambdas/providers/africastalking.ts';
+import { africastalking } from '../../lambdas/providers/africastalking/index.ts';
 import { twilio } from '../../lambdas/providers/twilio/index.ts';
 import { form, inbound, onlyReport, read } from './reading.ts';
 

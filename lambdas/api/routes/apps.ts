@@ -3,8 +3,7 @@ import type { App } from '../../domain/app.ts';
 import { randomHex } from '../../domain/ids.ts';
 import { SECOND } from '../../domain/time.ts';
 import { hashToken, seal } from '../../platform/crypto.ts';
-import { needsUrlToken } from '../../providers/driver.ts';
-import { driverFor, PROVIDER_NAMES } from '../../providers/index.ts';
+import { PROVIDER_NAMES, profileOf } from '../../providers/registry/profiles.ts';
 import { changeApp, createApp, deleteApp, listApps } from '../../store/apps.ts';
 import { allocateIds } from '../../store/counters.ts';
 import { appFields, withAppFields } from '../app-fields.ts';
@@ -42,7 +41,7 @@ export const appRoutes = [
         provider: body.provider,
         settings: {},
         credentials: null,
-        token: needsUrlToken(driverFor(body.provider)) ? await newToken(id) : null,
+        token: profileOf(body).urlToken ? await newToken(id) : null,
         previousToken: null,
         requireToken: true,
         allowedIps: null,

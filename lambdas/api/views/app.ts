@@ -3,7 +3,7 @@ import type { App } from '../../domain/app.ts';
 import { iso, isoOrNull } from '../../domain/time.ts';
 import { unseal } from '../../platform/crypto.ts';
 import { environment } from '../../platform/environment.ts';
-import { driverOf } from '../../providers/of-app.ts';
+import { driverOf } from '../../providers/registry/drivers.ts';
 import { anyObject } from '../fields.ts';
 import type { Caller } from '../route.ts';
 import { integer, maybeText, maybeTime, time } from './records.ts';
@@ -17,7 +17,7 @@ export const appSchema = v.object({
   validation_url: maybeText,
   require_token: v.boolean(),
   previous_token_expires_at: maybeTime,
-  allowed_ips: v.nullable(v.union([v.literal('safaricom'), v.array(v.string())])),
+  allowed_ips: v.nullable(v.union([v.string(), v.array(v.string())])),
   default_format: maybeText,
   warnings: v.array(v.string()),
   created_at: time,
@@ -46,7 +46,7 @@ export async function appView(app: App, { scope }: Caller): Promise<v.InferOutpu
     allowed_ips: app.allowedIps,
     default_format: app.defaultFormat,
     warnings: [
-      ...(warnings?.(bare) ?? []),
+      ...(warnings?.(bare, app.settings) ?? []),
       ...(app.token && !app.requireToken && !app.allowedIps ? [OPEN_TO_FORGERY] : []),
     ],
     created_at: iso(app.createdAt),

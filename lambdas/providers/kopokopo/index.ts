@@ -1,14 +1,14 @@
-import { createHmac } from 'node:crypto';
 import type * as v from 'valibot';
 import type { PaymentReport } from '../../domain/report.ts';
 import { readBody } from '../../reading/body.ts';
 import type { Fields } from '../../reading/fields.ts';
 import { Unreadable } from '../../reading/unreadable.ts';
 import type { Driver } from '../driver.ts';
-import { isC2b, readConfirmation } from '../mpesa/c2b.ts';
+import { readConfirmation } from '../mpesa/c2b.ts';
+import { isC2b } from '../mpesa/intake.ts';
 import { processed } from '../reports.ts';
 import { credential, settingsObject } from '../settings.ts';
-import { isSameSignature } from '../signatures.ts';
+import { kopokopoIntake } from './intake.ts';
 import { readResult } from './results.ts';
 import { AUTHORITY } from './values.ts';
 import { readWebhook } from './webhooks.ts';
@@ -17,26 +17,9 @@ const settings = settingsObject({ api_key: credential });
 
 export type KopoKopoSettings = v.InferOutput<typeof settings>;
 
-const SIGNATURE = 'x-kopokopo-signature';
-
 export const kopokopo: Driver<KopoKopoSettings> = {
-  route: 'pay',
+  ...kopokopoIntake,
   settings,
-  credentials: ['api_key'],
-  urls: [],
-  acknowledgement: { contentType: 'application/json', body: '{"status":"accepted"}' },
-
-  signature: {
-    headers: [SIGNATURE],
-    check({ headers, body }, { api_key }) {
-      const sent = headers[SIGNATURE]?.trim().toLowerCase();
-      if (!sent) return 'X-KopoKopo-Signature is missing';
-      const genuine = isSameSignature(sent, createHmac('sha256', api_key).update(body).digest('hex'));
-      return genuine
-        ? null
-        : "X-KopoKopo-Signature does not match this app's api_key (the API key, not the client secret)";
-    },
-  },
 
   read(callback) {
     const body = readBody(callback);

@@ -7,8 +7,6 @@ import type { ProposedPayment } from '../driver.ts';
 import { providerDetails } from '../reports.ts';
 import { AUTHORITY, readAccount, receiptIn, requiredReceipt, SHILLINGS } from './values.ts';
 
-export const isC2b = (body: Fields): boolean => body.has('TransID', 'TransAmount');
-
 /** A payment to a paybill or till. Kopo Kopo can send this shape too. */
 export function readConfirmation(body: Fields): PaymentReport {
   const subType = body.text('TransactionType');

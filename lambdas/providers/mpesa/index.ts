@@ -1,13 +1,14 @@
 import * as v from 'valibot';
 import type { Report } from '../../domain/report.ts';
 import { validationSettings } from '../../domain/validation.ts';
-import { readBody } from '../../reading/body.ts';
 import { Fields } from '../../reading/fields.ts';
 import { orNull, quoteSafely, Unreadable } from '../../reading/unreadable.ts';
-import type { Driver, Inbound, Reading, RefusalCause, Reply } from '../driver.ts';
+import type { Driver, Reading, RefusalCause } from '../driver.ts';
+import { type Inbound, jsonReply } from '../intake.ts';
 import { processed, rejected } from '../reports.ts';
 import { settingsObject } from '../settings.ts';
-import { isC2b, readConfirmation, readProposal } from './c2b.ts';
+import { readConfirmation, readProposal } from './c2b.ts';
+import { ACCEPTED, isC2b, mpesaIntake, unwrapBody } from './intake.ts';
 import { isTimeoutAction, readResult } from './result.ts';
 import { readStk } from './stk.ts';
 import { AUTHORITY } from './values.ts';
@@ -40,19 +41,9 @@ const REJECT_CODES: Record<RefusalCause, string> = {
 
 const REFUSED_WORDS = /m-?pesa|safaricom|exec?|cmd|sql|query/gi;
 
-const reply = (ResultCode: number | string, ResultDesc: string): Reply => ({
-  contentType: 'application/json',
-  body: JSON.stringify({ ResultCode, ResultDesc }),
-});
-
-const ACCEPTED = reply(0, 'Accepted');
-
 export const mpesa: Driver<MpesaSettings> = {
-  route: 'pay',
+  ...mpesaIntake,
   settings,
-  credentials: [],
-  urls: ['validation.url'],
-  acknowledgement: ACCEPTED,
 
   read(callback, { shortcodes = [] }) {
     const reading = readByShape(callback, shortcodes);
@@ -62,11 +53,11 @@ export const mpesa: Driver<MpesaSettings> = {
   },
 
   validation: {
-    recognises: (callback) => orNull(() => isC2b(unwrapped(callback))) ?? false,
-    read: (callback) => readProposal(orNull(() => unwrapped(callback)) ?? new Fields()),
+    read: (callback) => readProposal(orNull(() => unwrapBody(callback)) ?? new Fields()),
     reply(cause, appSettings) {
       if (cause === null) return ACCEPTED;
-      return reply(appSettings?.validation?.reject_codes === 'daraja' ? REJECT_CODES[cause] : 1, 'Rejected');
+      const ResultCode = appSettings?.validation?.reject_codes === 'daraja' ? REJECT_CODES[cause] : 1;
+      return jsonReply({ ResultCode, ResultDesc: 'Rejected' });
     },
   },
 
@@ -80,14 +71,9 @@ export const mpesa: Driver<MpesaSettings> = {
   },
 };
 
-function unwrapped(callback: Inbound): Fields {
-  const body = readBody(callback);
-  return body.has('Body') ? body.object('Body') : body;
-}
-
 /** Merchants choose their own actions, so a callback is known by its shape. */
 function readByShape(callback: Inbound, shortcodes: readonly string[]): Reading {
-  const outer = unwrapped(callback);
+  const outer = unwrapBody(callback);
   if (outer.has('stkCallback')) return processed(readStk(outer.object('stkCallback')));
   if (outer.has('Result')) return readResult(outer.object('Result'), callback.action, shortcodes);
   if (isC2b(outer)) return processed(readConfirmation(outer));

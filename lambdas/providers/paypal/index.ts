@@ -5,6 +5,7 @@ import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 import type { Driver, Reading } from '../driver.ts';
 import { ignored, processed, rejected } from '../reports.ts';
 import { httpUrl, settingsObject } from '../settings.ts';
+import { paypalIntake } from './intake.ts';
 import { readMassPay } from './mass-pay.ts';
 import { readAdjustment, readMoneyBack, readNewCase } from './money-back.ts';
 import { readPayment } from './payment.ts';
@@ -33,11 +34,8 @@ const settings = settingsObject({
 export type PayPalSettings = v.InferOutput<typeof settings>;
 
 export const paypal: Driver<PayPalSettings> = {
-  route: 'pay',
+  ...paypalIntake,
   settings,
-  credentials: [],
-  urls: ['verify_url'],
-  acknowledgement: { contentType: 'text/plain', body: '' },
   confirm: postBack,
 
   read({ body, contentType }, { receiver_emails, sandbox }) {

@@ -8,7 +8,7 @@ import type { Driver, Inbound, Reading, Sms, SmsResult } from '../driver.ts';
 import { ignored, processed, unknownWord, vocabulary } from '../reports.ts';
 import { credential, httpOrigin, settingsObject } from '../settings.ts';
 import { costIn, fieldsOf, formPost, partsIn, refusal, smsAddress } from '../sms.ts';
-import { checkSignature, SIGNATURE_HEADERS } from './signature.ts';
+import { twilioIntake } from './intake.ts';
 
 const settings = settingsObject({
   auth_token: credential,
@@ -39,13 +39,8 @@ const statusOf = vocabulary<Message['status']>({
 });
 
 export const twilio: Driver<TwilioSettings> = {
-  route: 'sms',
+  ...twilioIntake,
   settings,
-  credentials: ['auth_token', 'shared_key'],
-  urls: ['api_url'],
-  // Twilio takes the answer as instructions, and would text anything else back to the sender.
-  acknowledgement: { contentType: 'text/xml', body: '<?xml version="1.0" encoding="UTF-8"?><Response/>' },
-  signature: { headers: SIGNATURE_HEADERS, check: checkSignature },
   read: (callback) => readMessage(fieldsIn(callback)),
 
   sms: {

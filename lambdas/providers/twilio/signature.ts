@@ -1,7 +1,7 @@
 import { createHash, createHmac } from 'node:crypto';
 import { type Pair, parseForm } from '../../reading/form.ts';
 import { quoteSafely } from '../../reading/unreadable.ts';
-import type { Inbound } from '../driver.ts';
+import type { Inbound } from '../intake.ts';
 import { isSameSignature } from '../signatures.ts';
 
 const SIGNATURE = 'x-twilio-signature';
@@ -9,10 +9,7 @@ const SIGNATURE_SETTINGS = 'x-twilio-webhooks-signature-settings';
 
 export const SIGNATURE_HEADERS = [SIGNATURE, SIGNATURE_SETTINGS];
 
-export interface Keys {
-  auth_token: string;
-  shared_key?: string | undefined;
-}
+export type Keys = { auth_token: string; shared_key?: string | undefined };
 
 /** The reason for refusing a callback, or null. */
 export function checkSignature(callback: Inbound, keys: Keys): string | null {

@@ -1,14 +1,15 @@
 import * as v from 'valibot';
-import { type HttpResponse, isSuccess } from '../domain/http.ts';
-import type { Message } from '../domain/message.ts';
-import { readBody } from '../reading/body.ts';
-import type { Fields } from '../reading/fields.ts';
-import { readTime, UTC } from '../reading/time.ts';
-import { orNull, quoteSafely } from '../reading/unreadable.ts';
-import type { Driver, Reading, Sms, SmsResult } from './driver.ts';
-import { ignored, processed, unknownWord, vocabulary } from './reports.ts';
-import { credential, httpOrigin, settingsObject } from './settings.ts';
-import { costIn, fieldsOf, formPost, partsIn, refusal, smsAddress } from './sms.ts';
+import { type HttpResponse, isSuccess } from '../../domain/http.ts';
+import type { Message } from '../../domain/message.ts';
+import { readBody } from '../../reading/body.ts';
+import type { Fields } from '../../reading/fields.ts';
+import { readTime, UTC } from '../../reading/time.ts';
+import { orNull, quoteSafely } from '../../reading/unreadable.ts';
+import type { Driver, Reading, Sms, SmsResult } from '../driver.ts';
+import { ignored, processed, unknownWord, vocabulary } from '../reports.ts';
+import { credential, httpOrigin, settingsObject } from '../settings.ts';
+import { costIn, fieldsOf, formPost, partsIn, refusal, smsAddress } from '../sms.ts';
+import { africastalkingIntake } from './intake.ts';
 
 const settings = settingsObject({
   username: v.optional(credential),
@@ -41,11 +42,8 @@ const statusOf = vocabulary<Message['status']>({
 });
 
 export const africastalking: Driver<AfricasTalkingSettings> = {
-  route: 'sms',
+  ...africastalkingIntake,
   settings,
-  credentials: ['api_key'],
-  urls: ['api_url'],
-  acknowledgement: { contentType: 'text/plain', body: 'OK' },
 
   read(callback) {
     const body = readBody(callback);

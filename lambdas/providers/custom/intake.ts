@@ -1,0 +1,3 @@
+import { EMPTY_REPLY, type Intake } from '../intake.ts';
+
+export const customIntake: Intake = { route: null, acknowledge: () => EMPTY_REPLY };

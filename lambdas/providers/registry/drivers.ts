@@ -1,0 +1,20 @@
+import { africastalking } from '../africastalking/index.ts';
+import { custom } from '../custom/index.ts';
+import type { Driver } from '../driver.ts';
+import { kopokopo } from '../kopokopo/index.ts';
+import { mpesa } from '../mpesa/index.ts';
+import { paypal } from '../paypal/index.ts';
+import { twilio } from '../twilio/index.ts';
+import type { ProviderName } from './profiles.ts';
+
+export const DRIVERS: Readonly<Record<ProviderName, Driver>> = {
+  mpesa,
+  paypal,
+  kopokopo,
+  africastalking,
+  twilio,
+  custom,
+};
+
+/** The driver takes only settings that have passed its own `settings` schema. */
+export const driverOf = ({ provider }: { provider: string }): Driver => DRIVERS[provider as ProviderName];
