@@ -40,7 +40,10 @@ export function mergeIntoLedger(known: Ledger[], incoming: Ledger, step: Process
     ...disputeEvents(ledger, record),
   ];
 
-  if (changed && ofStatus && (wasReversed || hasRaised(ledger.journal, ofStatus.topic))) {
+  const wasAnnounced = ofStatus
+    ? wasReversed || hasRaised(ledger.journal, ofStatus.topic)
+    : first !== undefined && record.status === null && hasWonBack(first, joined);
+  if (changed && wasAnnounced) {
     candidates.push({
       topic: `payment.updated/${ledger.journal.changes.length}`,
       type: 'payment.updated',
@@ -87,11 +90,13 @@ export function statusEventType(record: Transaction, stage?: unknown): Transacti
 
 function refundEvents(ledger: Ledger, record: Transaction): EventCandidate[] {
   if ((record.transaction_type ?? 'PAYMENT_IN') !== 'PAYMENT_IN') return [];
-  // A chargeback of all of a payment shows in its status. Nothing else would tell of a partial one.
-  const isPartial = (refund: LedgerRefund): boolean => record.amount !== null && !isFullRefund(refund, record);
+  // A chargeback of a whole payment raises payment.reversed. A partial one, or one of a sale that the gateway never
+  // saw, changes no status, so it is announced as a refund.
+  const changesNoStatus = (refund: LedgerRefund): boolean => record.status === null || !isFullRefund(refund, record);
   return ledger.refunds
     .filter(
-      (refund) => refund.kind === 'refund' || (isPartial(refund) && statusOfRefund(ledger, refund) === refund.status),
+      (refund) =>
+        refund.kind === 'refund' || (changesNoStatus(refund) && statusOfRefund(ledger, refund) === refund.status),
     )
     .map((refund) => {
       const type = REFUND_EVENTS[refund.status];

@@ -81,6 +81,11 @@ describe('the events of a payment', () => {
     ],
     ['a partial chargeback', [paid, back('C', '30.00', 'chargeback')], [['payment.completed'], ['refund.succeeded']]],
     [
+      'a chargeback of a sale that was never seen, and its cancellation',
+      [back('C', '80.00', 'chargeback'), back('C', '80.00', 'chargeback'), restored('X'), restored('X')],
+      [['refund.succeeded'], [], ['payment.updated'], []],
+    ],
+    [
       'a dispute',
       [paid, dispute('created'), dispute('created'), dispute('closed')],
       [['payment.completed'], ['dispute.created'], [], ['dispute.closed']],
