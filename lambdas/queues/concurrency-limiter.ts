@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SLOW_AFTER } from '../domain/health.ts';
 
-/** A whole batch, so that a healthy endpoint is never held back. Times the workers, it is an endpoint's limit. */
+/** The size of a batch, so that a healthy endpoint is never held back. Each worker has this many. */
 const SLOTS_PER_ENDPOINT = 10;
 /** Past this, each endpoint of an account gets one slot, so that all of an app's webhooks cannot fill a worker. */
 const SLOTS_PER_ACCOUNT = 30;
@@ -20,7 +20,7 @@ export class ConcurrencyLimiter {
   #open: Request[] = [];
   readonly #slow = new Set<string>();
 
-  /** Gives a function that frees the slot, or undefined if there is none to be had. */
+  /** Returns a function that frees the slot, or undefined if no slot is free. */
   async acquire(endpoint: string, accountId: number): Promise<(() => void) | undefined> {
     while (this.#isFull(endpoint, accountId)) {
       if (this.#longestWait(endpoint) >= MAX_WAIT_FOR_SLOT_MS) return undefined;
@@ -34,7 +34,7 @@ export class ConcurrencyLimiter {
     };
   }
 
-  /** What this worker has seen for itself, which also covers endpoints that have no stored health. */
+  /** Whether this worker has found the endpoint slow. Unlike a webhook's stored health, it covers every endpoint. */
   isSlow(endpoint: string): boolean {
     return this.#slow.has(endpoint) || this.#longestWait(endpoint) >= SLOW_AFTER;
   }

@@ -5,7 +5,7 @@ export interface EmbeddedItem {
   document: string;
 }
 
-/** A queue message. Apart from an embedded callback, it only points at the table, so it is safe to repeat or lose. */
+/** A queue message. Unless it embeds a callback, it only refers to a stored item, so it is safe to repeat or lose. */
 export type MatchJob =
   | { kind: 'callback'; id: string; embedded?: EmbeddedItem }
   | { kind: 'expected-payment'; id: string }
@@ -16,10 +16,13 @@ export type DeliveryJob = { kind: 'delivery'; id: string; embedded?: EmbeddedIte
 
 export type Job = MatchJob | DeliveryJob;
 
+/** A job that Scheduler sends also holds the time that it was scheduled for. */
+export type ScheduledJob = Job & { scheduledFor?: number };
+
 /** `delivery` takes first attempts to healthy endpoints, and `retry` all other deliveries. */
 export type QueueName = 'match' | 'delivery' | 'retry';
 
-/** Where a job goes when it is not new. */
+/** The queue for a job that a timer or the sweeper sends. */
 export const requeueTarget = (job: Job): 'match' | 'retry' => (job.kind === 'delivery' ? 'retry' : 'match');
 
 // In a message, `embedded` is spelled `carried`. Messages outlive a deployment, so that name cannot change.

@@ -27,11 +27,11 @@ export async function receiveMessages(url: string, waitSeconds: number): Promise
   }));
 }
 
-/** A message that is not removed comes again, which every job allows for. */
+/** A message that SQS fails to delete is delivered again, which is safe because every job is idempotent. */
 export async function deleteMessages(url: string, messages: readonly QueueMessage[]): Promise<void> {
-  const removeBatch = (batch: QueueMessage[]): Promise<unknown> => {
+  const deleteBatch = (batch: QueueMessage[]): Promise<unknown> => {
     const Entries = batch.map(({ receipt }, index) => ({ Id: String(index), ReceiptHandle: receipt }));
     return sqs.send(new DeleteMessageBatchCommand({ QueueUrl: url, Entries }));
   };
-  await awaitAll(chunks(messages, 10).map(removeBatch));
+  await awaitAll(chunks(messages, 10).map(deleteBatch));
 }

@@ -3,30 +3,33 @@ import { awaitAll, backOff, chunks, coalesce } from '../platform/async.ts';
 import { CLIENT_OPTIONS } from '../platform/aws.ts';
 import { environment } from '../platform/environment.ts';
 import { type Job, type QueueName, serializeJob } from './jobs.ts';
+import { messageGroupFor } from './message-groups.ts';
 
 export const sqs = new SQSClient({ ...CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });
 
 const URL_VARIABLES = { match: 'MATCH_QUEUE_URL', delivery: 'DELIVERY_QUEUE_URL', retry: 'RETRY_QUEUE_URL' } as const;
 const BATCH_SIZE = 10;
 const BATCH_TRIES = 3;
+/** The longest that SQS can delay a message. */
+export const MAX_DELAY_SECONDS = 900;
 
 export const queueUrl = (queue: QueueName): string => environment(URL_VARIABLES[queue]);
 
 export interface Envelope {
   job: Job;
-  /** Whose work it is. On AWS, a fair queue holds back a tenant that floods it. */
+  /** The app whose work it is, so that SQS can hold back an app that floods the queue. */
   appId?: number;
   delaySeconds?: number;
 }
 
-const messageOf = ({ job, appId, delaySeconds }: Envelope): Omit<SendMessageRequest, 'QueueUrl'> => ({
+const messageOf = (queue: QueueName, { job, appId, delaySeconds }: Envelope): Omit<SendMessageRequest, 'QueueUrl'> => ({
   MessageBody: serializeJob(job),
-  MessageGroupId: appId?.toString(),
+  MessageGroupId: appId === undefined ? undefined : messageGroupFor(queue, appId, Date.now()),
   DelaySeconds: delaySeconds,
 });
 
 export async function enqueue(queue: QueueName, envelope: Envelope): Promise<void> {
-  await sqs.send(new SendMessageCommand({ QueueUrl: queueUrl(queue), ...messageOf(envelope) }));
+  await sqs.send(new SendMessageCommand({ QueueUrl: queueUrl(queue), ...messageOf(queue, envelope) }));
 }
 
 export async function enqueueAll(queue: QueueName, envelopes: readonly Envelope[]): Promise<void> {
@@ -35,7 +38,7 @@ export async function enqueueAll(queue: QueueName, envelopes: readonly Envelope[
 
 /** SQS answers 200 to a batch even when some of its entries failed. */
 async function sendBatch(queue: QueueName, envelopes: Envelope[]): Promise<void> {
-  let entries = envelopes.map((envelope, index) => ({ Id: String(index), ...messageOf(envelope) }));
+  let entries = envelopes.map((envelope, index) => ({ Id: String(index), ...messageOf(queue, envelope) }));
   for (let tries = 1; ; tries++) {
     const { Failed = [] } = await sqs.send(
       new SendMessageBatchCommand({ QueueUrl: queueUrl(queue), Entries: entries }),
@@ -50,12 +53,12 @@ async function sendBatch(queue: QueueName, envelopes: Envelope[]): Promise<void>
 export type Enqueue = (queue: QueueName, envelope: Envelope) => Promise<void>;
 
 /**
- * For jobs that run side by side: what they send at about the same time shares a request. Deliveries that go together
- * also reach their worker together, so the first waits a moment for as many as are expected.
+ * An `enqueue` that batches the messages which concurrent jobs send at about the same time. Deliveries that are sent
+ * together also reach one worker together, so the first waits briefly for the number that is expected.
  */
-export function batchingEnqueue(deliveries = 1): Enqueue {
+export function batchingEnqueue(expectedDeliveries = 1): Enqueue {
   const to = (queue: QueueName, expected?: number): ((envelope: Envelope) => Promise<void>) =>
     coalesce<Envelope>((envelopes) => enqueueAll(queue, envelopes), expected);
-  const senders = { match: to('match'), delivery: to('delivery', deliveries), retry: to('retry') };
+  const senders = { match: to('match'), delivery: to('delivery', expectedDeliveries), retry: to('retry') };
   return (queue, envelope) => senders[queue](envelope);
 }

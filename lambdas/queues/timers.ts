@@ -1,14 +1,26 @@
 import { MINUTE, SECOND } from '../domain/time.ts';
-import { type Job, requeueTarget } from './jobs.ts';
-import type { Enqueue } from './send.ts';
+import { type Job, requeueTarget, type ScheduledJob } from './jobs.ts';
+import { type Enqueue, enqueue, MAX_DELAY_SECONDS } from './send.ts';
 
-/** Has a job run at a time. Scheduler is precise only to the minute, so shorter waits are SQS delays. */
-export async function scheduleJob(time: number, job: Job, appId: number, enqueue: Enqueue): Promise<void> {
-  const delaySeconds = Math.max(0, Math.ceil((time - Date.now()) / SECOND));
-  if (delaySeconds < MINUTE / SECOND) return enqueue(requeueTarget(job), { job, appId, delaySeconds });
-  const { createSchedule: schedule } = await import('./scheduler.ts');
-  await schedule(time, job);
-}
+export const secondsUntil = (time: number): number => Math.max(0, Math.ceil((time - Date.now()) / SECOND));
 
 /** Clocks differ a little between machines, so a timer can seem to fire just early. */
 export const isDue = (time: number, now: number): boolean => time <= now + SECOND / 2;
+
+/** Runs a job at a time. Scheduler is precise only to the minute, so shorter waits are SQS delays. */
+export async function scheduleJob(time: number, job: Job, appId: number, send: Enqueue): Promise<void> {
+  const delaySeconds = secondsUntil(time);
+  if (delaySeconds < MINUTE / SECOND) return send(requeueTarget(job), { job, appId, delaySeconds });
+  const { createSchedule } = await import('./scheduler.ts');
+  await createSchedule(time, job);
+}
+
+/**
+ * Queues a job again, with a delay, if its schedule fired early. Its consumer would drop it as a duplicate, and the
+ * work would then wait for the sweeper.
+ */
+export async function requeueIfEarly(job: ScheduledJob): Promise<boolean> {
+  if (job.scheduledFor === undefined || isDue(job.scheduledFor, Date.now())) return false;
+  await enqueue(requeueTarget(job), { job, delaySeconds: Math.min(secondsUntil(job.scheduledFor), MAX_DELAY_SECONDS) });
+  return true;
+}

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { coalesce } from '../platform/async.ts';
 import { logError, logWarning } from '../platform/logger.ts';
@@ -6,14 +5,18 @@ import { ConcurrencyLimiter } from './concurrency-limiter.ts';
 import { type Job, parseJob, type QueueName } from './jobs.ts';
 import { deleteMessages, type QueueMessage, receiveMessages } from './receive.ts';
 import { queueUrl } from './send.ts';
+import { requeueIfEarly } from './timers.ts';
 
-/** How long a worker lets other people's servers hold it before it goes back to its queue. */
-const FETCH_AFTER_MS = 400;
-const POLL_INTERVAL_MS = 20;
+/** A worker that is still waiting for remote servers after this long fetches more jobs. Most answer sooner. */
+const FETCH_AFTER_MS = 600;
+/** The pause after a fetch that found nothing. */
+const FETCH_INTERVAL_MS = 250;
+/** How often a worker that is too busy to fetch checks again. */
+const BUSY_INTERVAL_MS = 20;
 const MAX_OPEN_JOBS = 100;
 
 export interface WorkerContext {
-  /** Marks a wait for somebody else's server, during which the worker is free for other jobs. */
+  /** Wraps a wait that takes no work, such as for a remote server. The worker may fetch other jobs meanwhile. */
   whileIdle<Value>(request: Promise<Value>): Promise<Value>;
   remainingTime(): number;
   limiter: ConcurrencyLimiter;
@@ -28,7 +31,7 @@ export interface QueueConsumer<Expected extends Job> {
 }
 
 /**
- * Runs a batch's jobs side by side. A job counts as failed until it has succeeded.
+ * Runs a batch's jobs concurrently. A job counts as failed until it has succeeded.
  *
  * Lambda gives a worker no more messages until it returns, so a few endpoints that hang could hold every worker
  * there is. A worker that is only waiting therefore fetches from its queue itself, in time that is paid for anyway.
@@ -53,7 +56,8 @@ export async function consumeBatch<Expected extends Job>(
     const run = startBatch(worker, messages.length);
     for (const message of messages) {
       const job = (async () => {
-        await run(parseJob(message.body), message.redelivered);
+        const parsed = parseJob<Expected>(message.body);
+        if (!(await requeueIfEarly(parsed))) await run(parsed, message.redelivered);
         await finish(message);
       })()
         .catch((error) => logError('A job failed, and will be tried again', error, { queue, messageId: message.id }))
@@ -70,27 +74,38 @@ export async function consumeBatch<Expected extends Job>(
     redelivered: attributes.ApproximateReceiveCount !== '1',
   }));
   start(given, (message) => failed.delete(message.id));
-  await untilDone(open, FETCH_AFTER_MS);
+  await waitForJobs(open, FETCH_AFTER_MS);
 
   const acknowledge = coalesce<QueueMessage>((messages) => deleteMessages(queueUrl(queue), messages));
   while (open.size > 0) {
     if (waiting < open.size || open.size >= MAX_OPEN_JOBS || worker.remainingTime() < longestJob) {
-      await untilDone(open, POLL_INTERVAL_MS);
+      await waitForJobs(open, BUSY_INTERVAL_MS);
       continue;
     }
-    try {
-      start(await receiveMessages(queueUrl(queue), 1), acknowledge);
-    } catch (error) {
-      logWarning('A waiting worker could not fetch more jobs', error, { queue });
-      await sleep(FETCH_AFTER_MS);
-    }
+    const fetched = await fetchWithoutWaiting(queue);
+    if (fetched.length > 0) start(fetched, acknowledge);
+    else await waitForJobs(open, FETCH_INTERVAL_MS);
   }
   return { batchItemFailures: [...failed].map((itemIdentifier) => ({ itemIdentifier })) };
 }
 
-function untilDone(jobs: Set<Promise<void>>, atMost: number): Promise<void> {
+/**
+ * A long poll would keep the worker, and its bill, running after its last job had ended. Aborting one is no answer,
+ * because the messages that it had just taken would stay hidden until their visibility timeout.
+ */
+async function fetchWithoutWaiting(queue: QueueName): Promise<QueueMessage[]> {
+  try {
+    return await receiveMessages(queueUrl(queue), 0);
+  } catch (error) {
+    logWarning('A waiting worker could not fetch more jobs', error, { queue });
+    return [];
+  }
+}
+
+/** Resolves when all the jobs have ended, or at the timeout. */
+function waitForJobs(jobs: Set<Promise<void>>, timeoutMs: number): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, atMost);
+    const timer = setTimeout(resolve, timeoutMs);
     void Promise.all(jobs).then(() => {
       clearTimeout(timer);
       resolve();
