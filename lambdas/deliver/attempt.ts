@@ -16,8 +16,8 @@ import { recordMetric } from '../platform/metrics.ts';
 import { encodeItem, type Stored } from '../store/collection.ts';
 import { archiveAttempt, changeDelivery, replaceDelivery } from '../store/deliveries.ts';
 import { newAttemptLog, redactResponse } from './attempt-log.ts';
+import type { DeliveryContext, StepResult } from './context.ts';
 import type { Destination } from './destination.ts';
-import type { DeliveryContext, StepResult } from './jobs.ts';
 
 /** An unrecorded success is sent again, so a worker tries to record a result until it has only this long to live. */
 const MIN_REMAINING_MS = 5 * SECOND;

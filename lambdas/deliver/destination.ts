@@ -1,110 +1,30 @@
-import type { Delivery, PaymentTarget } from '../domain/delivery.ts';
+import type { Delivery } from '../domain/delivery.ts';
 import type { HttpOutcome, OutboundRequest } from '../domain/http.ts';
-import { effectiveDelays, type RetryPolicy } from '../domain/retry.ts';
+import type { RetryPolicy } from '../domain/retry.ts';
 import type { Webhook } from '../domain/webhook.ts';
-import type { Format } from '../formats/format.ts';
-import { formatOf } from '../formats/index.ts';
-import { memoize } from '../platform/async.ts';
-import { unseal } from '../platform/crypto.ts';
-import { getSigningKey } from '../store/accounts.ts';
-import { webhooks } from '../store/apps.ts';
-import { smsDestination } from './sms.ts';
 
 export interface PreparedRequest {
   request: OutboundRequest & { body: string };
   /** What the attempt log shows in place of the URL. */
   shownUrl: string;
   secretHeaders: readonly string[];
-  /** To strike from the response, besides what the URL and the secret headers hold. */
+  /** To redact from the response, besides the secrets in the URL and the headers. */
   secrets: readonly string[];
 }
 
-/** Where a delivery goes, as that is set up now. */
+/** Where a delivery goes, by today's settings: a webhook, an order's own URL or an SMS carrier. */
 export interface Destination {
-  /** Requests in flight are limited for each of these. */
+  /** The key that limits on concurrency are counted under. */
   endpoint: string;
-  /** Only a webhook has a health. */
+  /** Set only for a webhook. No other destination has a stored health. */
   webhook?: Webhook;
   policy: RetryPolicy;
   /** Whether a request that may have arrived can be sent again. */
   repeatable: boolean;
   prepare(attemptNumber: number, now: number): PreparedRequest;
-  /** For a destination whose answers say more than their status. With `final`, a failure is not retried. */
+  /** For a destination that reports failure in its response body. With `final`, a failure is not retried. */
   interpret?(outcome: HttpOutcome): Promise<{ outcome: HttpOutcome; final: boolean }>;
 }
 
+/** `gone` is the reason why the delivery has nowhere to go any more. */
 export type ResolveDestination = (delivery: Delivery) => Promise<Destination | { gone: string }>;
-
-/** Reads each webhook and signing key once, for a batch of deliveries. */
-export function destinationResolver(): ResolveDestination {
-  const signingKey = memoize(getSigningKey);
-  const webhookAt = memoize(async (address: `${number}/${number}`) => {
-    const [appId = 0, id = 0] = address.split('/').map(Number);
-    const webhook = await webhooks.get({ appId, id });
-    return webhook && { webhook, ...(await unseal(webhook.secrets, `webhook/${id}`)) };
-  });
-
-  async function toWebhook(delivery: Delivery, id: number): ReturnType<ResolveDestination> {
-    const found = await webhookAt(`${delivery.appId}/${id}`);
-    if (!found) return { gone: 'The webhook was deleted' };
-    const { webhook, url, secret, previous, options } = found;
-    const format = formatOf(webhook.format);
-    if (!format.carries(delivery.event.type)) return { gone: `The ${webhook.format} format has no such event` };
-    const current = webhook.signing === 'account' ? await signingKey(webhook.accountId) : secret;
-    const overlapping = format.overlapsSecrets && previous && Date.now() < previous.until ? [previous.secret] : [];
-    const retryDelays = effectiveDelays(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
-    const secrets = current === null ? [] : [current, ...overlapping];
-    const route = { url, shownUrl: webhook.shownUrl, secrets, options, retryDelays };
-    return { endpoint: `webhook/${id}`, webhook, ...overHttp(delivery, format, route) };
-  }
-
-  async function toPaymentUrl(delivery: Delivery, target: PaymentTarget): ReturnType<ResolveDestination> {
-    const format = formatOf(target.format);
-    const url = await unseal(target.url, `payment/${target.id}`);
-    const secrets = [await signingKey(delivery.accountId)];
-    const route = { url, shownUrl: target.shownUrl, secrets, options: {}, retryDelays: format.retryDelays };
-    return { endpoint: `app/${delivery.appId}/${new URL(url).origin}`, ...overHttp(delivery, format, route) };
-  }
-
-  return (delivery) => {
-    const { target } = delivery;
-    if (target.kind === 'sms') return smsDestination(delivery, target.id);
-    return target.kind === 'webhook' ? toWebhook(delivery, target.id) : toPaymentUrl(delivery, target);
-  };
-}
-
-interface Route {
-  url: string;
-  shownUrl: string;
-  secrets: string[];
-  options: Record<string, string>;
-  retryDelays: readonly number[];
-}
-
-function overHttp(delivery: Delivery, format: Format, route: Route): Omit<Destination, 'endpoint'> {
-  const { event, accountId, appId, target, callback = null } = delivery;
-  const { url, shownUrl, secrets, options, retryDelays } = route;
-  const about = { event, accountId, appId, webhookId: target.kind === 'webhook' ? target.id : null, callback };
-  const secretOptions = Object.entries(options).flatMap(([name, value]) =>
-    format.options?.[name]?.secret ? value : [],
-  );
-  return {
-    policy: { retryDelays, onStatus: format.onStatus },
-    repeatable: true,
-    prepare(number, now) {
-      const attempt = { ...about, secrets, options, number, maxAttempts: retryDelays.length + 1, now: new Date(now) };
-      const { headers, body } = format.render(attempt);
-      return {
-        request: {
-          method: 'POST',
-          url,
-          body,
-          headers: { ...headers, ...(delivery.test && { 'Tarishi-Test': 'true' }) },
-        },
-        shownUrl,
-        secretHeaders: format.secretHeaders ?? [],
-        secrets: [...secrets, ...secretOptions],
-      };
-    },
-  };
-}

@@ -7,7 +7,7 @@ import { webhooks } from '../store/apps.ts';
 
 export type ReportHealth = (webhook: Webhook, signal: HealthSignal) => Promise<void>;
 
-/** Writes signs of health to their webhooks, several at a time. It never throws: no delivery depends on it. */
+/** Writes health signals to their webhooks, in batches. It never throws, because no delivery depends on it. */
 export function healthReporter(): ReportHealth {
   const writers = new Map<number, (signal: HealthSignal) => Promise<void>>();
   return async (webhook, signal) => {
@@ -31,7 +31,7 @@ async function write({ appId, id }: Webhook, signals: HealthSignal[]): Promise<v
   }
 }
 
-/** Of all the deliveries that wait for a dead endpoint, one at a time gets to try it. */
+/** While a webhook's circuit is open, only the delivery that claims the probe may send a request. */
 export async function claimProbe(webhook: Webhook): Promise<boolean> {
   const now = Date.now();
   if (!isProbeDue(webhook.health, now)) return false;

@@ -12,28 +12,20 @@ import { clamp, MINUTE, SECOND } from '../domain/time.ts';
 import { DISABLED } from '../domain/webhook.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import type { DeliveryJob } from '../queues/jobs.ts';
-import { batchingEnqueue, type Enqueue } from '../queues/send.ts';
+import { batchingEnqueue } from '../queues/send.ts';
 import { isDue, scheduleJob } from '../queues/timers.ts';
-import type { QueueConsumer, WorkerContext } from '../queues/worker.ts';
+import type { QueueConsumer } from '../queues/worker.ts';
 import { encodeItem, readEmbedded, type Stored } from '../store/collection.ts';
 import { readDelivery, replaceDelivery } from '../store/deliveries.ts';
 import { attemptDelivery } from './attempt.ts';
-import { type Destination, destinationResolver, type ResolveDestination } from './destination.ts';
-import { claimProbe, healthReporter, type ReportHealth } from './health-updates.ts';
+import type { DeliveryContext, StepResult } from './context.ts';
+import type { Destination } from './destination.ts';
+import { claimProbe, healthReporter } from './health-updates.ts';
+import { destinationResolver } from './resolve-destination.ts';
 
 const LONGEST_JOB = ATTEMPT_TIMEOUT_MS + 15 * SECOND;
 const BUSY = 'Waiting its turn: the endpoint is slow, and has as many requests open as it may';
 const DOWN = 'Waiting for the endpoint to come back. This uses up no attempts';
-
-export interface DeliveryContext extends WorkerContext {
-  queue: 'delivery' | 'retry';
-  reportHealth: ReportHealth;
-  resolveDestination: ResolveDestination;
-  enqueue: Enqueue;
-}
-
-/** The delivery as a step left it. `stale` means that another worker wrote it first. */
-export type StepResult = Delivery | 'handed over' | 'stale';
 
 export function deliveryConsumer(queue: DeliveryContext['queue']): QueueConsumer<DeliveryJob> {
   const shared = { queue, reportHealth: healthReporter() };

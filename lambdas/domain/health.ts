@@ -51,7 +51,7 @@ export function applyHealthSignal(health: Health, signal: HealthSignal, now: num
   };
 }
 
-/** Whether a sign would tell nothing new, so that the common path writes nothing. */
+/** Whether a signal would change nothing that matters. Skipping those keeps the common path free of writes. */
 export function isStaleSignal(health: Health, signal: HealthSignal, now: number): boolean {
   if (signal.kind === 'slow') return health.slowUntil > now + SLOW_FOR / 2;
   return signal.kind === 'success' && health.failures === 0;
@@ -72,6 +72,6 @@ export const isCircuitOpen = (health: Health, now: number): boolean =>
 export const isProbeDue = (health: Health, now: number): boolean =>
   now >= health.probedAt + clamp(outageLength(health, now) / 10, 15 * SECOND, 10 * MINUTE);
 
-/** How long a dead endpoint's deliveries wait before they look again. */
+/** How long a delivery waits before it checks an open circuit again. */
 export const circuitOpenDelay = (health: Health, now: number): number =>
   clamp(outageLength(health, now) / 4, 30 * SECOND, HOUR);

@@ -35,7 +35,7 @@ export interface Webhook {
   disabledReason: string | null;
   description: string | null;
   health: Health;
-  /** Operational events that a change of health has raised, until their deliveries exist. */
+  /** The outbox: events that a change of health has raised, kept until their deliveries exist. */
   owed: OperationalEvent[];
   /** Only a listener has this. It is deleted after that time. */
   listeningUntil?: number;
@@ -76,7 +76,7 @@ export async function findMismatch(
   return rule && { because: 'rule', rule };
 }
 
-/** Takes a sign of an endpoint's health into account, along with the events that its owner is then owed. */
+/** Applies a health signal, and adds the `webhook.*` event that follows from it, if any, to the outbox. */
 export function withHealthSignal(webhook: Webhook, signal: HealthSignal, now: number): Webhook {
   const next = { ...webhook, health: applyHealthSignal(webhook.health, signal, now) };
   if (isFailing(webhook.health) && !isFailing(next.health)) return addToOutbox(next, 'webhook.recovered', null, now);

@@ -8,7 +8,7 @@ export interface Attempt {
   appId: number;
   /** Null for an expected payment's own URL. */
   webhookId: number | null;
-  /** Newest first: two during a rotation, none for an unsigned webhook. */
+  /** Newest first: several during a rotation, none for an unsigned webhook. */
   secrets: readonly string[];
   options: Readonly<Record<string, string>>;
   /** From 1. */
@@ -24,9 +24,9 @@ export interface Rendered {
   body: string;
 }
 
-/** One way of putting an event on the wire. Formats are pure. */
+/** A wire format: how an event becomes a signed request. Formats are pure. */
 export interface Format {
-  /** Whether the format has a name for the event. Others are not sent. */
+  /** Whether the format can send this type of event. */
   carries(type: EventType): boolean;
   /** Builds and signs one attempt. */
   render(attempt: Attempt): Rendered;
@@ -38,7 +38,7 @@ export interface Format {
 
   /** The secret of a webhook that is saved without one: a new one, the account's signing key, or none. */
   defaultSecret: 'generated' | 'account' | 'none';
-  /** Gives the reason why the format cannot sign with a secret, or null. A null secret means unsigned. */
+  /** Returns the reason why the format cannot sign with a secret, or null. A null secret means unsigned. */
   refuseSecret?(secret: string | null): string | null;
   /** Whether it can sign with the old and the new secret during a rotation. */
   overlapsSecrets?: boolean;
@@ -47,9 +47,10 @@ export interface Format {
   options?: Readonly<Record<string, { secret?: boolean; sentAsHeader?: boolean }>>;
   /** Headers that are kept out of attempt logs. */
   secretHeaders?: readonly string[];
-  /** Whether whoever knows the URL can post to it. */
+  /** Whether the URL's path is a secret, because anyone who knows it can post to it. */
   secretUrl?: boolean;
   /** The default of `check_url`. */
   checksUrl?: boolean;
+  /** Whether the body includes the provider's own JSON. */
   quotesCallback?: boolean;
 }

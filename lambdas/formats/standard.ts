@@ -11,7 +11,7 @@ function sign(secret: string, text: string): string {
   return `v1,${createHmac('sha256', key).update(text).digest('base64')}`;
 }
 
-/** Also signs the question that validation asks a merchant, which is no event. */
+/** Also renders the request to a merchant's validation URL, which is not an event. */
 export function renderStandard(
   { id, type, timestamp, data }: { id: string; type: string; timestamp: string; data: object },
   secrets: readonly string[],

@@ -17,7 +17,7 @@ function checkAddress(address: string): void {
 
 const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 
-/** Checks all that needs no DNS. That includes a literal address, for which Node makes no look-up. */
+/** Makes the checks that need no DNS. A literal address is checked here, because Node makes no look-up for one. */
 export function checkUrl(text: string): URL {
   const url = URL.parse(text);
   if (!url) throw new BlockedUrlError('must be a whole URL, such as https://example.com/webhooks');
@@ -29,7 +29,7 @@ export function checkUrl(text: string): URL {
 
 const lookups = new Map<string, Promise<LookupAddress[]>>();
 
-/** Look-ups share a few threads, so all requests to a host whose name server hangs wait on one of them. */
+/** Requests to one host share a look-up. Node has few threads for look-ups, and a hanging one would take them all. */
 export async function resolveChecked(host: string): Promise<LookupAddress[]> {
   const pending = lookups.get(host) ?? lookup(host, { all: true }).finally(() => lookups.delete(host));
   lookups.set(host, pending);
@@ -38,7 +38,7 @@ export async function resolveChecked(host: string): Promise<LookupAddress[]> {
   return addresses;
 }
 
-/** Gives the reason why a URL cannot be saved, or null. */
+/** Returns the reason why a URL cannot be saved, or null. */
 export async function findUrlProblem(text: string): Promise<string | null> {
   try {
     await withTimeout(4000, resolveChecked(hostOf(checkUrl(text))));

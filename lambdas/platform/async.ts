@@ -37,8 +37,8 @@ export async function awaitAll<Value>(work: Iterable<Promise<Value>>): Promise<V
 const LINGER_MS = 25;
 
 /**
- * Handles items that arrive at about the same time together. It starts as soon as it has the `expected` number, so by
- * default it adds no wait, and only those that arrive meanwhile are gathered.
+ * Batches the items that arrive at about the same time. The first batch starts once the `expected` number have arrived,
+ * so by default there is no added wait. Items that arrive while a batch is being handled form the next one.
  */
 export function coalesce<Item>(handle: (items: Item[]) => Promise<void>, expected = 1): (item: Item) => Promise<void> {
   let last: Promise<unknown> = Promise.resolve();
@@ -62,7 +62,7 @@ export function coalesce<Item>(handle: (items: Item[]) => Promise<void>, expecte
   };
 }
 
-/** A random wait that grows with each try, so that rivals stop colliding. */
+/** Exponential backoff with jitter, so that competing writers stop colliding. */
 export const backOff = (tries: number): Promise<void> => sleep(Math.random() * Math.min(5 * 2 ** tries, 500));
 
 export function chunks<Item>(items: readonly Item[], size: number): Item[][] {

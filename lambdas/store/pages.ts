@@ -32,6 +32,8 @@ export interface Log<Value, Row> {
   select(value: Value): Row | undefined | Promise<Row | undefined>;
   /** For a log whose rows can be large. */
   bytesOf?(value: Value): number;
+  /** The most entries that one page looks at. @default 1000 */
+  maxExamined?: number;
 }
 
 const positionOf = (item: Item): string => (item.timeSk ?? item.sk) as string;
@@ -46,9 +48,9 @@ function bounds({ after, since, until }: PageRequest): { from?: string; to: stri
 
 /** Reads a page of a sharded log, newest first. */
 export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRequest): Promise<Page<Row>> {
-  const { table, index, name, select, bytesOf } = log;
+  const { table, index, name, select, bytesOf, maxExamined = MAX_EXAMINED } = log;
   const partitions = [name].flat().flatMap(shardsOf);
-  // Twice a shard's fair share is rarely too few.
+  // Entries are spread evenly, so twice a shard's share of the page rarely needs a second query.
   const pageSize = Math.ceil((2 * request.limit) / partitions.length) + 2;
   const shards = partitions.map((partition) =>
     table.query({ index, partition, ...bounds(request), descending: true, pageSize }),
@@ -59,7 +61,7 @@ export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRe
   let last: string | null = null;
   let bytes = 0;
   let head = await entries.next();
-  for (let examined = 0; !head.done && rows.length < request.limit && examined < MAX_EXAMINED && bytes < MAX_BYTES; ) {
+  for (let examined = 0; !head.done && rows.length < request.limit && examined < maxExamined && bytes < MAX_BYTES; ) {
     const wanted = Math.min(request.limit - rows.length, bytesOf ? LARGE_ROWS_AT_ONCE : request.limit);
     const batch: Item[] = [];
     for (; !head.done && batch.length < wanted; head = await entries.next()) {

@@ -32,12 +32,15 @@ export interface Query {
   from?: string;
   to?: string;
   descending?: boolean;
+  /** The size of the first page. Each later one is twice the last, so a long read takes few requests. */
   pageSize?: number;
   filter?: Expression;
 }
 
 /** Sorts after every key that starts with the same text. */
 export const KEY_MAX = '~';
+
+const MAX_PAGE_SIZE = 500;
 
 /** The only code that talks to DynamoDB. Reads of a table are consistent; an index's cannot be. */
 export class Table {
@@ -84,11 +87,12 @@ export class Table {
   async put(item: Item, condition?: Expression): Promise<boolean> {
     const input = { TableName: this.#physicalName, Item: marshal(item), ConditionExpression: condition?.text };
     return (
-      (await unlessRefused(dynamo.send(new PutItemCommand({ ...input, ...placeholders(condition) })))) !== undefined
+      (await unlessConditionFails(dynamo.send(new PutItemCommand({ ...input, ...placeholders(condition) })))) !==
+      undefined
     );
   }
 
-  /** Gives the attributes that it set, or undefined if the condition does not hold. */
+  /** Returns the attributes that it set, or undefined if the condition does not hold. */
   async update(key: Key, change: Expression, condition?: Expression): Promise<Attributes | undefined> {
     const command = new UpdateItemCommand({
       ...this.#at(key),
@@ -97,7 +101,7 @@ export class Table {
       ...placeholders(change, condition),
       ReturnValues: 'UPDATED_NEW',
     });
-    const reply = await unlessRefused(dynamo.send(command));
+    const reply = await unlessConditionFails(dynamo.send(command));
     return reply && unmarshal(reply.Attributes ?? {});
   }
 
@@ -123,6 +127,7 @@ export class Table {
       values: { partition, from, to },
     };
     let start: Marshalled | undefined;
+    let limit = pageSize;
     do {
       const page = await dynamo.send(
         new QueryCommand({
@@ -133,12 +138,13 @@ export class Table {
           FilterExpression: filter?.text,
           ...placeholders(range, filter),
           ScanIndexForward: !descending,
-          Limit: pageSize,
+          Limit: limit,
           ExclusiveStartKey: start,
         }),
       );
       yield* (page.Items ?? []).map(unmarshal);
       start = page.LastEvaluatedKey;
+      limit &&= Math.min(2 * limit, Math.max(limit, MAX_PAGE_SIZE));
     } while (start);
   }
 
@@ -177,7 +183,7 @@ function placeholders(...expressions: (Expression | undefined)[]): {
   };
 }
 
-async function unlessRefused<Reply>(write: Promise<Reply>): Promise<Reply | undefined> {
+async function unlessConditionFails<Reply>(write: Promise<Reply>): Promise<Reply | undefined> {
   try {
     return await write;
   } catch (error) {

@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import { decideAfterAttempt } from '../../deliver/attempt.ts';
 import { newAttemptLog, redactResponse } from '../../deliver/attempt-log.ts';
-import { destinationResolver, type ResolveDestination } from '../../deliver/destination.ts';
+import type { ResolveDestination } from '../../deliver/destination.ts';
+import { destinationResolver } from '../../deliver/resolve-destination.ts';
 import { attemptCount, type Delivery, finishAttempt, startAttempt } from '../../domain/delivery.ts';
 import { isResponse } from '../../domain/http.ts';
 import { isListener, renewListener } from '../../domain/listener.ts';
