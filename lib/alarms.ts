@@ -39,12 +39,19 @@ function alarmSpecs(gateway: MonitoredGateway): Record<string, AlarmSpec> {
       comparisonOperator: ComparisonOperator.LESS_THAN_THRESHOLD,
       evaluationPeriods: 3,
       treatMissingData: TreatMissingData.BREACHING,
-      alarmDescription: 'No sweep has succeeded for 15 minutes, so lost messages are not being made good.',
+      alarmDescription: 'No sweep has succeeded for 15 minutes, so work whose message was lost is not being retried.',
+    },
+    SweeperBehind: {
+      metric: gateway.metric('SweeperLag', { statistic: 'Minimum' }),
+      threshold: Duration.minutes(5).toMilliseconds(),
+      evaluationPeriods: 2,
+      alarmDescription: 'The sweeper is over 5 minutes behind, so work whose message was lost is retried late.',
     },
   };
   for (const queue of DEAD_LETTER_QUEUE_NAMES) {
     specs[constructId(queue)] = {
-      metric: gateway.metricQueueDepth(queue),
+      // Each sweep receives the match queue's dead letters, which hides them for a while.
+      metric: gateway.metricMessagesHeld(queue),
       alarmDescription: `The ${queue} queue holds messages that failed repeatedly.`,
     };
   }

@@ -132,6 +132,20 @@ export class TarishiGateway extends Construct {
     return this.queues[queue].metricApproximateNumberOfMessagesVisible(options);
   }
 
+  /** Messages waiting in a queue, plus those that are hidden because somebody has received them. */
+  metricMessagesHeld(queue: QueueName): MathExpression {
+    // One graph can hold several of these, and their ids must differ.
+    const [visible, hidden] = [`${queue}Visible`, `${queue}Hidden`];
+    return new MathExpression({
+      label: queue,
+      expression: `${visible} + ${hidden}`,
+      usingMetrics: {
+        [visible]: this.metricQueueDepth(queue),
+        [hidden]: this.queues[queue].metricApproximateNumberOfMessagesNotVisible(),
+      },
+    });
+  }
+
   /** Seconds that a queue's oldest message has waited. */
   metricQueueAge(queue: QueueName, options?: MetricOptions): Metric {
     return this.queues[queue].metricApproximateAgeOfOldestMessage(options);

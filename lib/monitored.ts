@@ -12,6 +12,7 @@ export interface MonitoredGateway extends Construct {
   metric(metricName: MetricName, options?: MetricOptions): Metric;
   metricServerErrors(options?: MetricOptions): Metric;
   metricQueueDepth(queue: QueueName, options?: MetricOptions): Metric;
+  metricMessagesHeld(queue: QueueName): MathExpression;
   metricQueueAge(queue: QueueName, options?: MetricOptions): Metric;
   metricSweeps(): MathExpression;
 }

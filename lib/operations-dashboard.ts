@@ -21,7 +21,7 @@ export function createOperationsDashboard(gateway: MonitoredGateway, alarms: rea
   const lags = percentiles.map((options) => gateway.metric('DeliveryLag', options));
   const depths = WORK_QUEUE_NAMES.map((label) => gateway.metricQueueDepth(label, { label }));
   const ages = WORK_QUEUE_NAMES.map((label) => gateway.metricQueueAge(label, { label }));
-  const deadLetters = DEAD_LETTER_QUEUE_NAMES.map((label) => gateway.metricQueueDepth(label, { label }));
+  const deadLetters = DEAD_LETTER_QUEUE_NAMES.map((queue) => gateway.metricMessagesHeld(queue));
 
   return new Dashboard(gateway, 'Dashboard', {
     widgets: [
@@ -37,6 +37,7 @@ export function createOperationsDashboard(gateway: MonitoredGateway, alarms: rea
         graph('Overdue work queued again', counts('Swept')),
       ],
       [graph('Messages waiting', depths), graph('Oldest message', ages), graph('Dead letters', deadLetters)],
+      [graph('Sweeps', [gateway.metricSweeps()]), graph('Sweeper lag', [gateway.metric('SweeperLag')])],
       [
         graph('Function errors', perFunction('Errors', 'Sum')),
         graph('Function throttles', perFunction('Throttles', 'Sum')),

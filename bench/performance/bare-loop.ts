@@ -42,7 +42,7 @@ export function bareLoop(
 ): (count: number) => Promise<number> {
   const inputs = (name: string, operation: string, expected: number): WireJson[] => {
     const found = recorded.filter(
-      (call) => call.function === name && call.operation === operation && call.input.Item?.pk.S !== 'active',
+      (call) => call.function === name && call.operation === operation && !call.input.Item?.pk.S.startsWith('active'),
     );
     if (found.length !== expected)
       throw new Error(`The bare loop replays ${expected} ${operation} of ${name}, which makes ${found.length}`);

@@ -17,6 +17,8 @@ export const METRICS = {
   DeliveryLag: 'Milliseconds',
   /** Overdue work that the sweeper queued again. */
   Swept: 'Count',
+  /** How far behind its work a sweep ended. It is 0 when the sweeper keeps up. */
+  SweeperLag: 'Milliseconds',
 } as const;
 
 export type MetricName = keyof typeof METRICS;

@@ -4,8 +4,9 @@ import { awaitAll } from '../platform/async.ts';
 import { Collection, type Encoded, encodeItem, type Stored, ttlAt } from './collection.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { shardOf } from './shards.ts';
+import { markForSweep } from './sweep-markers.ts';
 import { type Attributes, type Key, logTable } from './table.ts';
-import { dueAttributes, firstRunAttributes, markActive } from './unfinished.ts';
+import { dueAttributes, firstRunAttributes } from './unfinished.ts';
 
 export const callbackLog = (appId: number): string => `cb#${appId}`;
 const statusLog = (appId: number, status: CallbackStatus): string => `cb#${appId}#${status}`;
@@ -43,7 +44,7 @@ export async function storeCallback(callback: Encoded<Callback>): Promise<void> 
   const { id, appId, status } = callback.value;
   await awaitAll<unknown>([
     callbacks.create(callback),
-    ...(status === 'received' ? [markActive(appId, keyOf(id).sk)] : []),
+    ...(status === 'received' ? [markForSweep(appId, keyOf(id))] : []),
   ]);
 }
 

@@ -45,8 +45,10 @@ export const readEmbedded = <Value>({ format, revision, document }: EmbeddedItem
 export const ttlAt = (time: number): Attributes => ({ ttl: Math.ceil(time / SECOND) });
 
 /** DynamoDB takes days to delete what has expired, and returns it meanwhile. */
+export const isExpired = ({ ttl }: Item): boolean => typeof ttl === 'number' && ttl * SECOND < Date.now();
+
 export function decodeItem<Value>(item: Item | undefined): Stored<Value> | undefined {
-  if (!item || (typeof item.ttl === 'number' && item.ttl * SECOND < Date.now())) return undefined;
+  if (!item || isExpired(item)) return undefined;
   return { value: decompressDocument(item.v as number, item.doc as Uint8Array), revision: item.rev as string };
 }
 

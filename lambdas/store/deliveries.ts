@@ -5,8 +5,9 @@ import { awaitAll } from '../platform/async.ts';
 import { Collection, type Encoded, encodeItem, type Stored, ttlAt } from './collection.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { shardOf } from './shards.ts';
+import { markForSweep } from './sweep-markers.ts';
 import { type Attributes, KEY_MAX, type Key, logTable } from './table.ts';
-import { dueAttributes, firstRunAttributes, logRetention, markActive } from './unfinished.ts';
+import { dueAttributes, firstRunAttributes, logRetention } from './unfinished.ts';
 
 export const deliveryLog = (appId: number): string => `dlv#${appId}`;
 const webhookLog = (appId: number, webhookId: number): string => `${appId}#${webhookId}`;
@@ -48,7 +49,7 @@ export const readDelivery = (id: string): Promise<Stored<Delivery> | undefined> 
 
 /** False if the delivery exists, which is what keeps a webhook from getting an event twice. */
 export async function createDelivery(delivery: Encoded<Delivery>): Promise<boolean> {
-  await markActive(delivery.value.appId, keyOf(delivery.value.id).sk);
+  await markForSweep(delivery.value.appId, keyOf(delivery.value.id));
   return deliveries.create(delivery);
 }
 

@@ -1,69 +1,92 @@
 import { timeCode, timeOf } from '../domain/ids.ts';
+import { awaitAll } from '../platform/async.ts';
 import type { Job } from '../queues/jobs.ts';
 import { callbackLog } from './callbacks.ts';
-import { Collection, decodeItem } from './collection.ts';
+import { isExpired } from './collection.ts';
 import { deliveryLog } from './deliveries.ts';
 import { shardsOf } from './shards.ts';
-import { type Item, KEY_MAX, logTable, stateTable, type Table } from './table.ts';
-import { ACTIVE, DUE, dueKeys, hourOf } from './unfinished.ts';
+import { ENTRY_MARKERS, HOUR_MARKERS, startOfHour } from './sweep-markers.ts';
+import { type Item, KEY_MAX, logTable, type Query, stateTable, type Table } from './table.ts';
+import { DUE, dueKeys } from './unfinished.ts';
 
-export interface Overdue {
+/** An unfinished item that the queues should have finished by now. */
+export interface OverdueItem {
   job: Job;
-  /** Has the sweeper look again at a later time, unless a worker has written the item since. */
-  defer(until: number): Promise<void>;
+  /** When the `due` index began to show it as overdue. Undefined if it is not in the index. */
+  overdueSince: number | undefined;
+  /** Has the sweeper check the item again at a later time, unless a worker has written it since it was read. */
+  recheckAt(time: number): Promise<void>;
 }
 
-function overdue(table: Table, item: Item): Overdue {
+export type OverdueStream = AsyncGenerator<OverdueItem>;
+
+function toOverdueItem(table: Table, item: Item): OverdueItem {
   const job = item.job as string;
   return {
     job: JSON.parse(job),
-    async defer(until) {
-      const change = { text: 'SET #duePk = :duePk, #dueSk = :dueSk', values: dueKeys(job, until) };
+    overdueSince: item.dueSk === undefined ? undefined : timeOf(item.dueSk as string),
+    async recheckAt(time) {
+      const change = { text: 'SET #duePk = :duePk, #dueSk = :dueSk', values: dueKeys(job, time) };
       await table.update(item, change, { text: '#rev = :seen', values: { seen: item.rev } });
     },
   };
 }
 
-/** One stream for each partition of the `due` indexes, oldest first. */
-export function overdueStreams(now: number): AsyncGenerator<Overdue>[] {
-  async function* stream(table: Table, partition: string): AsyncGenerator<Overdue> {
+/** One stream for each partition of the two `due` indexes, oldest first. */
+export function dueIndexStreams(now: number): OverdueStream[] {
+  async function* stream(table: Table, partition: string): OverdueStream {
     for await (const hit of table.query({ index: 'due', partition, to: timeCode(now) + KEY_MAX })) {
+      // The index may be stale, so the item itself decides.
       const item = await table.get(hit);
-      if (item?.dueSk !== undefined && timeOf(item.dueSk as string) <= now && decodeItem(item))
-        yield overdue(table, item);
+      if (item?.dueSk === undefined || timeOf(item.dueSk as string) > now || isExpired(item)) continue;
+      yield toOverdueItem(table, item);
     }
   }
   return [stateTable, logTable].flatMap((table) => shardsOf(DUE).map((partition) => stream(table, partition)));
 }
 
-/** One stream for each partition of an app's logs: the entries of a span that are unfinished and in no index. */
-export function unfinishedStreams(appId: number, from: number, before: number): AsyncGenerator<Overdue>[] {
+/** A stretch of time that lies within one hour. `from` is inclusive. */
+export interface Span {
+  from: number;
+  before: number;
+}
+
+/** The part of the logs that one marker covers. */
+export interface MarkedRange {
+  /** Passed to `markedRanges`, this continues with the next marker. */
+  cursor: string;
+  /** One for each partition: the entries that are unfinished and not in the `due` index. */
+  streams: OverdueStream[];
+}
+
+async function* unindexedEntries(range: Pick<Query, 'partition' | 'from' | 'to'>): OverdueStream {
   const filter = { text: 'attribute_exists(#job) AND attribute_not_exists(#duePk)' };
-  async function* stream(partition: string): AsyncGenerator<Overdue> {
-    for await (const item of logTable.query({ partition, from: timeCode(from), to: timeCode(before), filter })) {
-      yield overdue(logTable, item);
-    }
-  }
-  return [callbackLog(appId), deliveryLog(appId)].flatMap(shardsOf).map(stream);
+  for await (const item of logTable.query({ ...range, filter })) yield toOverdueItem(logTable, item);
 }
 
-/** The first hour, from the one that holds a time, in which any app's logs have entries. */
-export async function nextActiveHour(time: number): Promise<{ hour: number; appIds: number[] } | undefined> {
-  let found: { hour: number; appIds: number[] } | undefined;
-  for await (const { sk } of logTable.query({ partition: ACTIVE, from: timeCode(hourOf(time)), pageSize: 500 })) {
-    found ??= { hour: timeOf(sk), appIds: [] };
-    if (timeOf(sk) !== found.hour) break;
-    found.appIds.push(Number(sk.split('#')[1]));
+/** All that is marked in a span, in the order of the cursors, starting after `cursor`. */
+export async function* markedRanges(span: Span, cursor = ''): AsyncGenerator<MarkedRange> {
+  const [from, to, hour] = [timeCode(span.from), timeCode(span.before), timeCode(startOfHour(span.from))];
+  for await (const { sk } of logTable.query({ partition: ENTRY_MARKERS, from, to })) {
+    if (`entry#${sk}` <= cursor) continue;
+    const [position, ...partition] = sk.split('#');
+    const entries = unindexedEntries({ partition: partition.join('#'), from: position, to: position + KEY_MAX });
+    yield { cursor: `entry#${sk}`, streams: [entries] };
   }
-  return found;
+  for await (const { sk } of logTable.query({ partition: HOUR_MARKERS, from: hour, to: hour + KEY_MAX })) {
+    if (`hour#${sk}` <= cursor) continue;
+    const appId = Number(sk.split('#')[1]);
+    const partitions = [callbackLog(appId), deliveryLog(appId)].flatMap(shardsOf);
+    yield { cursor: `hour#${sk}`, streams: partitions.map((partition) => unindexedEntries({ partition, from, to })) };
+  }
 }
 
-const WATERMARK = { pk: 'sweeper', sk: 'watermark' };
-const watermark = new Collection<{ time: number }>({ table: stateTable, key: () => WATERMARK });
-
-/** The logs have been re-read up to this time. */
-export const readWatermark = async (): Promise<number> => (await watermark.get(WATERMARK))?.time ?? 0;
-
-export async function advanceWatermark(time: number): Promise<void> {
-  await watermark.change(WATERMARK, (current) => (current && current.time >= time ? current : { time }));
+/** The first moment from `time` on that any marker covers, or infinity. */
+export async function nextMarkedTime(time: number): Promise<number> {
+  const firstFrom = async (partition: string, from: number): Promise<number> => {
+    const { value: marker } = await logTable.query({ partition, from: timeCode(from), pageSize: 1 }).next();
+    return marker ? timeOf(marker.sk) : Number.POSITIVE_INFINITY;
+  };
+  const firsts = await awaitAll([firstFrom(ENTRY_MARKERS, time), firstFrom(HOUR_MARKERS, startOfHour(time))]);
+  return Math.max(time, Math.min(...firsts));
 }

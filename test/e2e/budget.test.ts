@@ -13,11 +13,11 @@ describe('one C2B callback, delivered once by warm functions', () => {
 
   beforeAll(async () => {
     at.folder = await mkdtemp(join(tmpdir(), 'tarishi-test-'));
-    // The first callback of an hour also marks its app as active, so the count starts just after one has begun.
+    // An app's first three callbacks in an hour also write sweep markers, so the count starts after those.
     at.runtime = await startMetered({ dataFolder: at.folder, clockOffsetMs: 3_660_000 - (Date.now() % 3_600_000) });
     at.traffic = await Traffic.start();
     const { url } = await newShop(await newMerchant(at.runtime), at.traffic);
-    await at.traffic.paced(url, 1, 1);
+    for (let sent = 0; sent < 3; sent++) await at.traffic.paced(url, 1, 1);
     at.usage = await at.runtime.count(1, () => at.traffic.paced(url, 1, 1));
   }, 120_000);
 

@@ -160,11 +160,25 @@ test('lets the API call the query function by the default route, whose ARN has n
 describe('monitoring', () => {
   const alarms = propertiesOf(template, 'AWS::CloudWatch::Alarm');
 
-  test('has an alarm on every queue', () => {
+  const metricsOf = (alarm) => alarm.Metrics?.flatMap(({ MetricStat }) => MetricStat?.Metric ?? []) ?? [alarm];
+
+  test.each(Object.keys(template.findResources('AWS::SQS::Queue')))('has an alarm on %s', (queue) => {
     const watched = alarms
-      .filter(({ Namespace }) => Namespace === 'AWS/SQS')
-      .map(({ Dimensions }) => Dimensions[0].Value['Fn::GetAtt'][0]);
-    expect(watched.sort()).toEqual(Object.keys(template.findResources('AWS::SQS::Queue')).sort());
+      .flatMap(metricsOf)
+      .filter(({ Dimensions }) => Dimensions[0].Value['Fn::GetAtt']?.[0] === queue)
+      .map(({ MetricName }) => MetricName);
+    expect(watched.sort()).toEqual(
+      queue.includes('DeadLetters')
+        ? ['ApproximateNumberOfMessagesNotVisible', 'ApproximateNumberOfMessagesVisible']
+        : ['ApproximateAgeOfOldestMessage'],
+    );
+  });
+
+  test('raises an alarm when the sweeper stays five minutes behind', () => {
+    expect(alarms.find(({ MetricName }) => MetricName === 'SweeperLag')).toMatchObject({
+      Statistic: 'Minimum',
+      Threshold: 300_000,
+    });
   });
 
   test('watches unreadable callbacks under the service name that the functions use', () => {
