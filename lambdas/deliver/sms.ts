@@ -5,6 +5,7 @@ import { mergeMessageWithoutEvents } from '../domain/message-history.ts';
 import type { MessageReport } from '../domain/report.ts';
 import { eventField } from '../domain/rules.ts';
 import { fillTemplate } from '../domain/template.ts';
+import { environment } from '../platform/environment.ts';
 import { logWarning } from '../platform/logger.ts';
 import { pathsOfKind } from '../providers/profile.ts';
 import { driverOf } from '../providers/registry/drivers.ts';
@@ -30,7 +31,11 @@ export async function smsDestination({ appId, event }: Delivery, id: number): Re
   const missing = carrier.missing(settings);
   if (missing.length > 0) return { gone: `The SMS app cannot send without the settings ${missing.join(', ')}` };
 
-  const sms = { to: `+${eventField(event, 'phone')}`, text: fillTemplate(response.template, event) };
+  const sms = {
+    to: `+${eventField(event, 'phone')}`,
+    text: fillTemplate(response.template, event),
+    statusUrl: `${environment('PUBLIC_ORIGIN')}/api/sms/${app.id}/callback`,
+  };
   const request = carrier.request(sms, settings);
   const credentials = pathsOfKind(profileOf(app), 'secret').flatMap(
     (path) => settingAt(settings, path)?.toString() ?? [],

@@ -32,6 +32,8 @@ export interface Sms {
   /** With `+`. */
   to: string;
   text: string;
+  /** The SMS app's callback URL, without any token, for a carrier that is told where to send each delivery report. */
+  statusUrl: string;
 }
 
 export type SmsResult =

@@ -7,6 +7,7 @@ const SALE = sample('kopokopo-buygoods-repeated');
 const CARD = sample('kopokopo-card-received');
 const STK = sample('kopokopo-incoming-payment-success');
 const STK_FAILURE = sample('kopokopo-incoming-payment-failed');
+const LINK = sample('kopokopo-payment-link-paid');
 const REVERSAL = sample('kopokopo-polled-then-reversed-twice-over', 2);
 
 const sign = (key, body) => createHmac('sha256', key).update(body).digest('hex');
@@ -29,7 +30,8 @@ test.each([
   [STK.replace('"Success"', '"Held"'), 'ignored', '"Held"'],
   [STK.replace('"Received"', '"Held"'), 'ignored', '"Held"'],
   [STK.replace('"incoming_payment"', '"constructor"'), 'ignored', '"constructor"'],
-  [STK.replace('"incoming_payment"', '"payment_link"'), 'ignored', 'payment link'],
+  [LINK.replace('"Paid"', '"Expired"'), 'ignored', 'has not been paid: its status is "Expired"'],
+  [LINK.replace('"UEC5KK0001"', 'null'), 'unreadable', 'transaction_reference is missing'],
   [REVERSAL.replace('Transferred', 'Failed'), 'ignored', 'has not gone through'],
   [STK_FAILURE.replace('"Failed"', '"Success"'), 'unreadable', 'event.resource is missing'],
   [SALE.replace('"100.0"', 'null'), 'unreadable', 'amount is missing'],
@@ -40,6 +42,15 @@ test.each([
 
 test.each(['SUCCESS', 'Success.', 'Ｓｕｃｃｅｓｓ'])('%s is a spelling of Success', (word) => {
   expect(read('kopokopo', STK.replace('Success', word))).toEqual(read('kopokopo', STK));
+});
+
+test.each([
+  [LINK, 'UEC5KK0001'],
+  [CARD, '635274187955'],
+  [REVERSAL, 'UFE9RV1234'],
+  [STK_FAILURE, JSON.parse(STK_FAILURE).data.id],
+])('body %# can be looked up by its id', (body, id) => {
+  expect(kopokopo.transactionId(inbound(body))).toBe(id);
 });
 
 test('a request that was only received is pending', () => {

@@ -5,6 +5,7 @@ import { inbound, onlyReport, read, sample } from './reading.ts';
 const STK = sample('mpesa-stk-success-valueless-balance');
 const C2B = JSON.parse(sample('mpesa-c2b-legacy-clear-phone'));
 const B2C = sample('mpesa-b2c-success-day-first-date');
+const BILL = sample('mpesa-bill-manager-payment');
 const REVERSAL = sample('mpesa-payment-then-reversal', 2);
 
 const listOf = (values) => Object.entries(values).map(([Key, Value]) => ({ Key, Value }));
@@ -90,8 +91,9 @@ describe('a failure without parameters', () => {
   const url = (path) => ({ QueueTimeoutURL: `https://status.example.com${path}` });
 
   test.each([
-    ['result', {}, null],
     ['b2c/result', {}, 'B2C'],
+    ['payout-status', url('/mpesa/b2cresults/v1/submit'), 'B2C'],
+    ['b2c-result', { BillReferenceNumber: 'PO-1', ...url('/mpesa/abresults/v1/submit') }, 'B2B'],
     ['result', { Occasion: 'Rent', ...url('/mpesa/b2cresults/v1/submit') }, 'B2C'],
     ['result', { BillReferenceNumber: 'PO-1' }, 'B2B'],
     ['result', url(`/api/pay/7-${'b2c0'.repeat(8)}/callback/timeout`), null],
@@ -106,16 +108,108 @@ describe('a failure without parameters', () => {
     ['reversal', 2001, {}, 'reversal failed'],
     ['result', 2033, { Occasion: undefined }, 'status query failed'],
     ['result', 2001, url('/mpesa/abresults/v1/submit'), 'balance query failed'],
+    ['b2c-result', 2001, url('/mpesa/abresults/v1/submit'), 'balance query failed'],
+    ['b2c-result', 2001, url('/mpesa/reversalresults/v1/submit'), 'reversal failed'],
+    ['b2c/status', 2001, {}, 'status query failed'],
+    ['b2b/reversal', 2001, url('/b2b/timeout'), 'reversal failed'],
+    ['b2b-express', 2001, {}, 'B2B Express request failed'],
+    ['b2c-result', 15, url('/mpesa/b2cresults/v1/submit'), 'repeated request'],
     ['balance-timeout', 1, {}, 'balance query timed out'],
   ])('at %s with code %s and %j is ignored', (action, code, references, reason) => {
     const reading = read('mpesa', result(code, {}, references), { action });
     expect(reading).toEqual({ status: 'ignored', reason: expect.stringContaining(reason) });
   });
+
+  test.each([
+    [2001, null],
+    [1, 'PAYMENT_OUT'],
+  ])('that names no API, with code %s, has the direction %s', (code, transaction_type) => {
+    const report = onlyReport(read('mpesa', result(code), { action: 'result' }));
+    expect(report).toMatchObject({ status: 'STATUS_FAILED', details: { transaction_type, type: null } });
+  });
+});
+
+describe('a request that a queue timeout sends back', () => {
+  const request = JSON.parse(sample('mpesa-timeout-echoes-the-request'));
+
+  test.each([
+    ['timeout', request, 'B2C'],
+    ['', request, 'B2C'],
+    ['b2c-timeout', { Result: request }, 'B2C'],
+    ['b2c-timeout', { ...request, CommandID: 'BusinessPayBill' }, 'B2B'],
+  ])('at %j is a pending payout, body %#', (action, body, type) => {
+    expect(onlyReport(read('mpesa', body, { action }))).toMatchObject({
+      status: 'STATUS_PENDING',
+      details: { type, amount: '640.00', payer_account: '600731', payee_account: '254700000311' },
+    });
+  });
+
+  test.each(['TransactionReversal', 'TransactionStatusQuery', 'AccountBalance'])(
+    'is no payout if it is %s',
+    (CommandID) => {
+      expect(read('mpesa', { ...request, CommandID }, { action: 'b2c-timeout' }).status).toBe('ignored');
+    },
+  );
+});
+
+describe('B2B Express', () => {
+  const paid = JSON.parse(sample('mpesa-b2b-express-paid'));
+
+  test('that is cancelled is a failed payment, and no payout', () => {
+    const body = { resultCode: '4001', resultDesc: 'No', requestId: 'r-1', amount: '71.0', paymentReference: 'PO-1' };
+    expect(onlyReport(read('mpesa', body, { action: 'b2b-result' }))).toMatchObject({
+      ids: { request: 'r-1' },
+      status: 'STATUS_FAILED',
+      details: { transaction_type: 'PAYMENT_IN', failure_code: 'cancelled', amount: '71.00', reference: 'PO-1' },
+    });
+  });
+
+  test('is not believed when its code and status disagree', () => {
+    expect(read('mpesa', { ...paid, status: 'FAILED' }).status).toBe('unreadable');
+  });
+});
+
+test.each([
+  [BILL, '{"resmsg":"Success","rescode":"200"}'],
+  [Buffer.from(`\uFEFF${BILL}`, 'utf16le'), '{"resmsg":"Success","rescode":"200"}'],
+  [{ ...C2B, BillRefNumber: 'paidAmount' }, '{"ResultCode":0,"ResultDesc":"Accepted"}'],
+  ['{"paidAmount', '{"ResultCode":0,"ResultDesc":"Accepted"}'],
+])('body %# gets the reply that its sender expects', (body, reply) => {
+  expect(mpesa.acknowledge(inbound(body)).body).toBe(reply);
+});
+
+test.each([
+  ['responseHeader', '0'],
+  ['ResponseHeader', '1037'],
+])('the set-up of a standing order is ignored (%s, code %s)', (header, responseCode) => {
+  const responseBody = { responseData: [{ name: 'TransactionID', value: 'UEC6EE0001' }] };
+  expect(read('mpesa', { [header]: { responseCode }, responseBody }).status).toBe('ignored');
+});
+
+test.each([
+  [{ ...C2B, MSISDN: '600845' }, ['600731', '600845'], 'PAYMENT_NEUTRAL'],
+  [{ ...C2B, MSISDN: '600845' }, ['600731'], 'PAYMENT_IN'],
+  [sample('mpesa-b2b-success-all-strings'), ['600731', '600845'], 'PAYMENT_NEUTRAL'],
+  [sample('mpesa-b2b-success-all-strings'), ['600731'], 'PAYMENT_OUT'],
+])('transfer %# is neutral only between the shortcodes of one app', (body, shortcodes, direction) => {
+  expect(onlyReport(read('mpesa', body, { settings: { shortcodes } })).details.transaction_type).toBe(direction);
+});
+
+test.each([
+  [{ ...C2B, TransAmount: '1,5' }, C2B.TransID],
+  [STK, 'UDEFGU0UQY'],
+  [BILL, 'UEC4DD0001'],
+  [B2C, 'UE43YDDC3G'],
+  [REVERSAL, 'UEIRCPZDXS'],
+  [result(2001), 'AG_1'],
+])('body %# can be looked up by its id', (body, id) => {
+  expect(mpesa.transactionId(inbound(body))).toBe(id);
 });
 
 test.each([
   ['a failure code', result(1), 'STATUS_PENDING'],
   ['a success code and nothing else', result(0), 'STATUS_PENDING'],
+  ['a failure code and an amount', result(1, { Amount: 5 }), 'STATUS_PENDING'],
   ['no envelope', { OriginatorConversationID: 'o-1' }, 'STATUS_PENDING'],
   ['a whole result', B2C, 'STATUS_COMPLETED'],
 ])('the timeout URL, given %s', (_, body, status) => {
@@ -173,6 +267,8 @@ test.each([
   ['111111', C2B, 'rejected'],
   ['600731', { ...C2B, BusinessShortCode: '' }, 'rejected'],
   ['111111', REVERSAL, 'rejected'],
+  ['111111', BILL, 'rejected'],
+  ['600731', BILL.replace('600731', ''), 'rejected'],
   ['111111', STK, 'processed'],
   ['111111', B2C, 'processed'],
 ])('shortcodes [%s], body %#', (shortcode, body, status) => {

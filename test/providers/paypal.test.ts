@@ -41,6 +41,26 @@ test.each([
   expect(ipn(fields)).toEqual({ status, reason: expect.stringContaining(reason) });
 });
 
+describe("a recurring profile's first payment", () => {
+  const created = sample('paypal-initial-payment-in-profile-notice');
+
+  test('has the ids that an ordinary notice of it has, so that the two make one record', () => {
+    expect(onlyReport(read('paypal', created)).ids).toEqual(onlyReport(ipn({ txn_id: '4MU00000AA1111111' })).ids);
+    expect(paypal.transactionId(inbound(created))).toBe('4MU00000AA1111111');
+  });
+
+  test.each([
+    ['Pending', 'STATUS_PENDING'],
+    ['Failed', 'STATUS_FAILED'],
+  ])('can be %s', (word, status) => {
+    expect(onlyReport(read('paypal', created.replace('Completed', word))).status).toBe(status);
+  });
+
+  test('is not made up for a profile that has none', () => {
+    expect(read('paypal', created.replace('4MU00000AA1111111', '')).status).toBe('ignored');
+  });
+});
+
 test('JSON is not an IPN', () => {
   expect(read('paypal', SALE).status).toBe('unreadable');
 });

@@ -4,7 +4,7 @@ import { africastalking } from '../../lambdas/providers/africastalking/index.ts'
 import { twilio } from '../../lambdas/providers/twilio/index.ts';
 import { form, inbound, onlyReport, read } from './reading.ts';
 
-const SMS = { to: '+254700000201', text: 'Got 1+1 & 50% ✓' };
+const SMS = { to: '+254700000201', text: 'Got 1+1 & 50% ✓', statusUrl: 'https://pay.example.com/api/sms/7/callback' };
 const answer = (status, body) => ({
   status,
   headers: {},
@@ -18,7 +18,7 @@ describe("Africa's Talking", () => {
   test('keeps a text as it was typed, and reads a zoneless date as UTC', () => {
     const body = form({
       id: 'm1',
-      from: '0700000131',
+      from: '254700000131',
       to: '29471',
       text: ' hi\n',
       date: '2026-07-03 06:04:45',
@@ -121,11 +121,16 @@ describe('Twilio', () => {
     expect(read('twilio', given).status).toBe('ignored');
   });
 
+  test('does not ask the real Twilio to call a local gateway', () => {
+    const { body } = twilio.sms.request({ ...SMS, statusUrl: 'http://127.0.0.1:4000/api/sms/7/callback' }, settings);
+    expect(body).not.toContain('StatusCallback');
+  });
+
   test('builds a request', () => {
     expect(twilio.sms.request(SMS, settings)).toMatchObject({
       url: 'https://api.twilio.com/2010-04-01/Accounts/AC1/Messages.json',
       headers: { authorization: `Basic ${btoa('AC1:token')}` },
-      body: form({ To: SMS.to, From: '+12025550101', Body: SMS.text }),
+      body: form({ To: SMS.to, From: '+12025550101', Body: SMS.text, StatusCallback: SMS.statusUrl }),
     });
     expect(twilio.sms.request(SMS, { ...settings, from: `MG${'0'.repeat(32)}` }).body).toContain(
       'MessagingServiceSid=',

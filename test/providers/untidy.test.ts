@@ -4,7 +4,7 @@ import { form, isJson, mapLeaves, onlyReport, read, SAMPLES, sample } from './re
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const rewritten = (change) => (body) => JSON.stringify(mapLeaves(JSON.parse(body), change));
 const survivesAsNumber = (value) => /^[1-9]\d{0,14}$/.test(value);
-const outsideMetadata = (change) => (value, key) => (key === 'reference' ? value : change(value));
+const outsideMetadata = (change) => (value, key) => (['reference', 'cart'].includes(key) ? value : change(value));
 
 const ANY_BODY = {
   'a byte-order mark': (body) => `\uFEFF${body}`,
@@ -19,11 +19,11 @@ const ANY_BODY = {
 const JSON_BODY = {
   indentation: (body) => JSON.stringify(JSON.parse(body), null, '\t').replaceAll('\n', '\r\n'),
   'strings for numbers': rewritten((value) => (typeof value === 'number' ? String(value) : value)),
-  'numbers for strings': rewritten((value) => (survivesAsNumber(value) ? Number(value) : value)),
+  'numbers for strings': rewritten((value, key) => (key !== 'cart' && survivesAsNumber(value) ? Number(value) : value)),
   'stray spaces': rewritten(outsideMetadata((value) => (typeof value === 'string' ? ` ${value}\u00A0` : value))),
   'null for blanks': rewritten((value) => (value === '' ? null : value)),
   'local phones': (body) => body.replace(/"\+?254(7\d\d)(\d{6})/g, '"0$1 $2'),
-  'upper-case keys': (body) => body.replace(/"(?!reference)\w+":/g, (key) => key.toUpperCase()),
+  'upper-case keys': (body) => body.replace(/"(?!reference|cart)\w+":/g, (key) => key.toUpperCase()),
   'form encoding': encodeURIComponent,
   'a form around it': (body) => form({ payload: body }),
   'being serialized twice': (body) => JSON.stringify(body),

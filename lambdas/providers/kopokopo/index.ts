@@ -6,6 +6,7 @@ import { Unreadable } from '../../reading/unreadable.ts';
 import type { Driver } from '../driver.ts';
 import { readConfirmation } from '../mpesa/c2b.ts';
 import { isC2b } from '../mpesa/intake.ts';
+import { receiptIn } from '../mpesa/values.ts';
 import { processed } from '../reports.ts';
 import { credential, settingsObject } from '../settings.ts';
 import { kopokopoIntake } from './intake.ts';
@@ -27,6 +28,21 @@ export const kopokopo: Driver<KopoKopoSettings> = {
     if (body.has('data')) return readResult(body.object('data'));
     if (isC2b(body)) return processed(readDarajaPayload(body));
     throw new Unreadable('The body is not a Kopo Kopo callback: it has no topic, data or TransID');
+  },
+
+  transactionId(callback) {
+    const body = readBody(callback);
+    const data = body.object('data');
+    const attributes = data.object('attributes');
+    const resource = (body.has('event') ? body : attributes).object('event').object('resource');
+    return (
+      receiptIn(body, 'TransID') ??
+      receiptIn(resource, 'reference') ??
+      receiptIn(attributes, 'transaction_reference') ??
+      receiptIn(attributes.object('payment_link'), 'transaction_reference') ??
+      data.id('id') ??
+      resource.id('id')
+    );
   },
 };
 

@@ -6,7 +6,8 @@ import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Reading } from '../driver.ts';
 import { requiredReceipt } from '../mpesa/values.ts';
 import { ignored, processed, unknownWord, vocabulary, wholeReversal } from '../reports.ts';
-import { type Result, readPayouts, readSettlement, unfinished } from './transfers.ts';
+import { readPaymentLink } from './payment-link.ts';
+import { pendingOrFailed, type Result, readPayouts, readSettlement } from './transfers.ts';
 import { AUTHORITY, currencyIn, failureIn, merchantDetails, progressOf, statusOf, timeIn } from './values.ts';
 import { readEvent, resourceIn, type Source } from './webhooks.ts';
 
@@ -28,11 +29,10 @@ const sourceOf = vocabulary<Source>({
   'Card Transaction': 'card',
 });
 
-/** The answer to a request that the merchant made. */
+/** Kopo Kopo's answer to a request that the merchant made through its API. */
 export function readResult(data: Fields): Reading {
   const type = data.requiredCode('type');
-  if (type.toLowerCase() === 'payment_link')
-    return ignored('A payment link is not a payment; paying it sends a webhook');
+  if (type.toLowerCase() === 'payment_link') return readPaymentLink(data);
   const read = readerOf(type);
   if (!read) return unknownWord('data.type', type);
   const attributes = data.object('attributes');
@@ -48,7 +48,7 @@ function readIncomingPayment(result: Result): Reading {
   const details: Partial<Details> = { ...merchantDetails(attributes), checkout_request_id: id };
   if (progress !== 'done') {
     return processed(
-      unfinished(result, {
+      pendingOrFailed(result, {
         ...details,
         transaction_type: 'PAYMENT_IN',
         type: 'C2B',

@@ -14,8 +14,8 @@ export interface Result {
   progress: 'waiting' | 'done' | 'failed';
 }
 
-/** A request under which no money has moved. */
-export function unfinished({ id, progress }: Result, details: Partial<Details>): PaymentReport {
+/** Reports a request that is still pending or has failed. It has no receipt, so it is recorded under its own id. */
+export function pendingOrFailed({ id, progress }: Result, details: Partial<Details>): PaymentReport {
   return {
     about: 'payment',
     ids: { request: id },
@@ -33,8 +33,8 @@ export function readPayouts(result: Result): Reading {
   if (!disbursements.some((item) => statusOf(item.code('status')))) {
     return unknownWord('status', first.requiredCode('status'));
   }
-  const ofRequest = requestDetails(result.attributes);
-  return processed(...disbursements.map((item, index) => readDisbursement(result.id, ofRequest, item, index)));
+  const shared = requestDetails(result.attributes);
+  return processed(...disbursements.map((item, index) => readDisbursement(result.id, shared, item, index)));
 }
 
 /** Money moved to the merchant's own bank or wallet, in as many parts as the bank's limits need. */
@@ -47,13 +47,13 @@ export function readSettlement(result: Result): Reading {
   const currency = requestCurrency(result.attributes);
   const amounts = parts.map((part) => readAmount(part.value('amount'), currency, 'amount'));
   const all = (status: Status): boolean => parts.every((part) => statusOf(part.code('status')) === status);
-  const report = unfinished(result, {
+  const report = pendingOrFailed(result, {
     ...requestDetails(result.attributes),
     transaction_type: 'PAYMENT_NEUTRAL',
     amount: sumOf(amounts, currency, 'amount'),
   });
   const status = (['STATUS_COMPLETED', 'STATUS_FAILED'] as const).find(all) ?? 'STATUS_PENDING';
-  // Settlement webhooks are recorded under their id as a receipt, so both names are given.
+  // A settlement's webhook records this id as a receipt. Giving it as both kinds of id joins the two.
   return processed({ ...report, ids: { receipt: result.id, request: result.id }, status });
 }
 
@@ -78,7 +78,7 @@ function requestDetails(attributes: Fields): RequestDetails {
 function withoutDisbursements(result: Result, direction: Details['transaction_type']): PaymentReport {
   const { attributes, progress } = result;
   if (progress === 'done') throwMissing('transfer_batches');
-  return unfinished(result, {
+  return pendingOrFailed(result, {
     ...requestDetails(attributes),
     transaction_type: direction,
     amount: readAmountIfGiven(attributes.object('amount').value('value'), requestCurrency(attributes), 'amount.value'),
@@ -86,11 +86,11 @@ function withoutDisbursements(result: Result, direction: Details['transaction_ty
   });
 }
 
-function readDisbursement(id: string, ofRequest: RequestDetails, item: Fields, index: number): PaymentReport {
+function readDisbursement(id: string, shared: RequestDetails, item: Fields, index: number): PaymentReport {
   const known = statusOf(item.code('status'));
   // One unknown status must not lose the other payouts, so it stays visible on a pending record.
   const status = known ?? 'STATUS_PENDING';
-  // The first continues the record of the request itself, if that was reported as waiting.
+  // The first disbursement takes the request's id, so that it completes the request's pending record.
   const request = index === 0 ? id : `${id}-${index + 1}`;
   const receipt = status === 'STATUS_FAILED' ? null : receiptIn(item, 'transaction_reference');
   const destination = item.text('destination_type') ?? '';
@@ -100,12 +100,12 @@ function readDisbursement(id: string, ofRequest: RequestDetails, item: Fields, i
     status,
     authority: AUTHORITY.transfer,
     details: {
-      ...ofRequest,
+      ...shared,
       transaction_type: /^merchant[ _](?:wallet|bank)/i.test(destination) ? 'PAYMENT_NEUTRAL' : 'PAYMENT_OUT',
       type: /^mobile/i.test(destination) ? 'B2C' : /till|paybill/i.test(destination) ? 'B2B' : null,
       transaction_sub_type: destination || null,
       payment_provider: 'KopoKopo',
-      amount: readAmount(item.value('amount'), ofRequest.currency, 'amount'),
+      amount: readAmount(item.value('amount'), shared.currency, 'amount'),
       payee_account:
         readKenyanPhone(item.detail('phone_number')) ??
         item.text('till_number') ??
@@ -118,7 +118,7 @@ function readDisbursement(id: string, ofRequest: RequestDetails, item: Fields, i
         payment_method: /bank/i.test(destination) ? 'bank' : 'mobile_money',
         unknown_status: known ? null : item.text('status'),
       }),
-      transaction_time: timeIn(item, 'origination_time') ?? ofRequest.transaction_time ?? null,
+      transaction_time: timeIn(item, 'origination_time') ?? shared.transaction_time ?? null,
     },
   };
   return status === 'STATUS_REVERSED' ? wholeReversal(report, request) : report;

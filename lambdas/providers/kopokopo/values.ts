@@ -6,10 +6,10 @@ import { NAIROBI, readTime } from '../../reading/time.ts';
 import { SHILLINGS } from '../mpesa/values.ts';
 import { vocabulary } from '../reports.ts';
 
-/** Which kind of callback is believed where two tell of one payment. Reversals have the least, 0. */
-export const AUTHORITY = { polled: 2, daraja: 4, transfer: 5, webhook: 6, incomingPayment: 7 } as const;
+/** When two callbacks disagree about a field of one payment, the kind with the higher number wins. Reversals have 0. */
+export const AUTHORITY = { polled: 2, paymentLink: 3, daraja: 4, transfer: 5, webhook: 6, incomingPayment: 7 } as const;
 
-/** Of money. "Processed", which Kopo Kopo says of requests, is not among them. */
+/** The status of a payment or transfer. "Processed" is left out, since it describes a request and not the money. */
 export const statusOf = vocabulary<Status>({
   Received: 'STATUS_COMPLETED',
   Complete: 'STATUS_COMPLETED',
@@ -24,7 +24,7 @@ export const statusOf = vocabulary<Status>({
   Voided: 'STATUS_REVERSED',
 });
 
-/** Of a request that the merchant made. "Received" says only that Kopo Kopo has the request. */
+/** The status of a request that the merchant made. Here "Received" means only that Kopo Kopo has the request. */
 export const progressOf = vocabulary<'waiting' | 'done' | 'failed'>({
   Received: 'waiting',
   Pending: 'waiting',

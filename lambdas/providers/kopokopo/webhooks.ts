@@ -44,7 +44,7 @@ export function resourceIn(event: Fields): Fields {
   return resource.entries.length > 0 ? resource : throwMissing('event.resource');
 }
 
-/** The `{type, resource}` that webhooks, STK results and polling results all carry. */
+/** Reads the `{type, resource}` object that webhooks, STK results and polling results all have. */
 export function readEvent(
   event: Fields,
   source: Source,

@@ -23,7 +23,7 @@ export function readConfirmation(body: Fields): PaymentReport {
       transaction_sub_type: subType,
       payment_provider: 'MpesaKeC2B',
       amount: amountIn(body),
-      ...particulars(body),
+      ...sharedDetails(body),
       provider_details: providerDetails({
         invoice_number: body.text('InvoiceNumber'),
         third_party_transaction_id: body.text('ThirdPartyTransID'),
@@ -33,18 +33,18 @@ export function readConfirmation(body: Fields): PaymentReport {
   };
 }
 
-/** The same shape, sent before the money moves. The payer is waiting, so nothing here throws. */
+/** A validation request, which has the same shape. It must always be answered, so nothing here throws. */
 export function readProposal(body: Fields): ProposedPayment {
   return {
     transaction_id: orNull(() => receiptIn(body, 'TransID')),
     amount: orNull(() => amountIn(body)),
-    ...particulars(body),
+    ...sharedDetails(body),
   };
 }
 
 const amountIn = (body: Fields): string => readAmount(body.value('TransAmount'), SHILLINGS, 'TransAmount');
 
-function particulars(body: Fields): Omit<ProposedPayment, 'transaction_id' | 'amount'> {
+function sharedDetails(body: Fields): Omit<ProposedPayment, 'transaction_id' | 'amount'> {
   const payer = readAccount(body.detail('MSISDN'));
   return {
     currency: SHILLINGS,

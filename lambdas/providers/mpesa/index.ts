@@ -1,17 +1,14 @@
 import * as v from 'valibot';
-import type { Report } from '../../domain/report.ts';
 import { validationSettings } from '../../domain/validation.ts';
 import { Fields } from '../../reading/fields.ts';
-import { orNull, quoteSafely, Unreadable } from '../../reading/unreadable.ts';
-import type { Driver, Reading, RefusalCause } from '../driver.ts';
-import { type Inbound, jsonReply } from '../intake.ts';
-import { processed, rejected } from '../reports.ts';
+import { orNull, quoteSafely } from '../../reading/unreadable.ts';
+import type { Driver, RefusalCause } from '../driver.ts';
+import { jsonReply } from '../intake.ts';
 import { settingsObject } from '../settings.ts';
-import { readConfirmation, readProposal } from './c2b.ts';
-import { ACCEPTED, isC2b, mpesaIntake, unwrapBody } from './intake.ts';
-import { isTimeoutAction, readResult } from './result.ts';
-import { readStk } from './stk.ts';
-import { AUTHORITY } from './values.ts';
+import { readProposal } from './c2b.ts';
+import { readCallback, transactionIdIn } from './callback.ts';
+import { ACCEPTED, mpesaIntake, unwrapBody } from './intake.ts';
+import { applyShortcodes } from './shortcodes.ts';
 
 const NOT_A_SHORTCODE = 'must be a shortcode of 4 to 10 digits';
 
@@ -45,12 +42,8 @@ export const mpesa: Driver<MpesaSettings> = {
   ...mpesaIntake,
   settings,
 
-  read(callback, { shortcodes = [] }) {
-    const reading = readByShape(callback, shortcodes);
-    if (reading.status !== 'processed' || shortcodes.length === 0) return reading;
-    const reason = reading.reports.map((report) => wrongShortcode(report, shortcodes)).find(Boolean);
-    return reason ? rejected(reason) : reading;
-  },
+  read: (callback, { shortcodes = [] }) => applyShortcodes(readCallback(callback, shortcodes), shortcodes),
+  transactionId: transactionIdIn,
 
   validation: {
     read: (callback) => readProposal(orNull(() => unwrapBody(callback)) ?? new Fields()),
@@ -70,23 +63,3 @@ export const mpesa: Driver<MpesaSettings> = {
     ];
   },
 };
-
-/** Merchants choose their own actions, so a callback is known by its shape. */
-function readByShape(callback: Inbound, shortcodes: readonly string[]): Reading {
-  const outer = unwrapBody(callback);
-  if (outer.has('stkCallback')) return processed(readStk(outer.object('stkCallback')));
-  if (outer.has('Result')) return readResult(outer.object('Result'), callback.action, shortcodes);
-  if (isC2b(outer)) return processed(readConfirmation(outer));
-  // Safaricom does not document a timeout's body, so its ids are also taken without the envelope.
-  if (isTimeoutAction(callback.action)) return readResult(outer, callback.action, shortcodes);
-  throw new Unreadable('The body is not an M-Pesa callback: it has no Body.stkCallback, Result or TransID');
-}
-
-function wrongShortcode(report: Report, shortcodes: readonly string[]): string | null {
-  if (report.about !== 'payment' || report.details.transaction_type !== 'PAYMENT_IN') return null;
-  const payee = report.details.payee_account;
-  if (payee)
-    return shortcodes.includes(payee) ? null : `Shortcode ${quoteSafely(payee)} is not in this app's shortcodes`;
-  // Only a confirmation always names the shortcode. An STK callback never does.
-  return report.authority === AUTHORITY.c2b ? 'BusinessShortCode is missing, and this app lists its shortcodes' : null;
-}

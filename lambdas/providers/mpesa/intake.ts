@@ -1,11 +1,17 @@
 import { readBody } from '../../reading/body.ts';
 import type { Fields } from '../../reading/fields.ts';
+import { decodeText } from '../../reading/text.ts';
 import { orNull } from '../../reading/unreadable.ts';
 import { type Inbound, type Intake, jsonReply } from '../intake.ts';
 
 export const ACCEPTED = jsonReply({ ResultCode: 0, ResultDesc: 'Accepted' });
+const BILL_MANAGER_ACCEPTED = jsonReply({ resmsg: 'Success', rescode: '200' });
+
+/** One for each kind of body besides C2B's. */
+const TELLTALE_FIELDS = ['stkCallback', 'Result', 'paidAmount', 'resultCode', 'CommandID', 'responseHeader'];
 
 export const isC2b = (body: Fields): boolean => body.has('TransID', 'TransAmount');
+export const isBillManager = (body: Fields): boolean => body.has('paidAmount') && !isC2b(body);
 
 /** A callback's fields, without the `Body` envelope that STK results have. */
 export function unwrapBody(callback: Inbound): Fields {
@@ -13,13 +19,17 @@ export function unwrapBody(callback: Inbound): Fields {
   return body.has('Body') ? body.object('Body') : body;
 }
 
+/** Searches before it parses, since every M-Pesa callback waits for this answer. */
+const isFromBillManager = (callback: Inbound): boolean =>
+  /paidAmount/i.test(decodeText(callback.body)) && orNull(() => isBillManager(unwrapBody(callback))) === true;
+
 export const mpesaIntake: Intake = {
   route: 'pay',
-  acknowledge: () => ACCEPTED,
+  acknowledge: (callback) => (isFromBillManager(callback) ? BILL_MANAGER_ACCEPTED : ACCEPTED),
   hasValidationBody: (callback) => orNull(() => isC2b(unwrapBody(callback))) ?? false,
 
   recognises(callback) {
     const body = orNull(() => unwrapBody(callback));
-    return /validat/i.test(callback.action) || (body !== null && (isC2b(body) || body.has('stkCallback', 'Result')));
+    return /validat/i.test(callback.action) || (body !== null && (isC2b(body) || body.has(...TELLTALE_FIELDS)));
   },
 };

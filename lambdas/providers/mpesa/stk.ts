@@ -12,9 +12,13 @@ const FAILURES = new Map<string, FailureCode>([
   ['1032', 'cancelled'],
   ['1037', 'timeout'],
   ['2001', 'invalid_pin'],
+  ['4001', 'cancelled'],
 ]);
 
-/** The outcome of a prompt on the payer's phone. It never names the payer, the shortcode or the reference. */
+/** Why a prompt on the payer's phone failed: an STK push, or B2B Express, whose code for cancelling is 4001. */
+export const promptFailureCode = (resultCode: string): FailureCode => FAILURES.get(resultCode) ?? 'failed';
+
+/** The outcome of an STK push. It never has the payer's name, the shortcode or the reference. */
 export function readStk(callback: Fields): PaymentReport {
   const code = resultCodeIn(callback);
   const request = callback.id('CheckoutRequestID');
@@ -38,7 +42,7 @@ export function readStk(callback: Fields): PaymentReport {
       ...report,
       ids: { request: request ?? throwMissing('CheckoutRequestID') },
       status: 'STATUS_FAILED',
-      details: { ...details, failure_code: FAILURES.get(code) ?? 'failed', failure_reason: description },
+      details: { ...details, failure_code: promptFailureCode(code), failure_reason: description },
     };
   }
 

@@ -2,9 +2,10 @@ import * as v from 'valibot';
 import { Fields, throwMissing } from '../../reading/fields.ts';
 import { parseForm } from '../../reading/form.ts';
 import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
-import type { Driver, Reading } from '../driver.ts';
+import type { Driver, Inbound, Reading } from '../driver.ts';
 import { ignored, processed, rejected } from '../reports.ts';
 import { httpUrl, settingsObject } from '../settings.ts';
+import { hasInitialPayment, readInitialPayment } from './initial-payment.ts';
 import { paypalIntake } from './intake.ts';
 import { readMassPay } from './mass-pay.ts';
 import { readAdjustment, readMoneyBack, readNewCase } from './money-back.ts';
@@ -38,9 +39,13 @@ export const paypal: Driver<PayPalSettings> = {
   settings,
   confirm: postBack,
 
-  read({ body, contentType }, { receiver_emails, sandbox }) {
-    // Read only as a form, which is how PayPal read the same bytes when it vouched for them.
-    const ipn = new Fields(parseForm(body, contentType));
+  transactionId(callback) {
+    const ipn = readIpn(callback);
+    return ipn.id('txn_id') ?? ipn.id('initial_payment_txn_id') ?? ipn.id('masspay_txn_id_1');
+  },
+
+  read(callback, { receiver_emails, sandbox }) {
+    const ipn = readIpn(callback);
     if (!ipn.has('txn_type', 'txn_id', 'payment_status', 'verify_sign')) {
       throw new Unreadable('The body is not an IPN form: it has no txn_type, txn_id or payment_status');
     }
@@ -48,10 +53,13 @@ export const paypal: Driver<PayPalSettings> = {
       return rejected('This is a sandbox message (test_ipn), and the app does not have sandbox: true');
     }
     const type = ipn.code('txn_type')?.toLowerCase() ?? null;
-    const stranger = wrongAccount(ipn, type, receiver_emails);
-    return stranger ? rejected(stranger) : readNotice(ipn, type);
+    const problem = findAccountProblem(ipn, type, receiver_emails);
+    return problem ? rejected(problem) : readNotice(ipn, type);
   },
 };
+
+/** Only ever read as a form, because that is how PayPal reads the same bytes when it verifies them. */
+const readIpn = ({ body, contentType }: Inbound): Fields => new Fields(parseForm(body, contentType));
 
 function readNotice(ipn: Fields, type: string | null): Reading {
   if (type === 'masspay') return readMassPay(ipn);
@@ -60,6 +68,7 @@ function readNotice(ipn: Fields, type: string | null): Reading {
 
   const word = ipn.code('payment_status');
   if (word === null) {
+    if (hasInitialPayment(ipn)) return readInitialPayment(ipn);
     if (type === null || ipn.id('txn_id') !== null) throwMissing('payment_status');
     return ignored(`A notice of type ${quoteSafely(type)} moves no money`);
   }
@@ -67,8 +76,8 @@ function readNotice(ipn: Fields, type: string | null): Reading {
   return moneyBack ? processed(moneyBack) : readPayment(ipn, word);
 }
 
-/** PayPal verifies any account's message, so a forger need only pay himself and point the notice here. */
-function wrongAccount(ipn: Fields, type: string | null, emails: string[]): string | null {
+/** PayPal verifies any account's message, so a forger could pay an account of their own and have the notice sent here. */
+function findAccountProblem(ipn: Fields, type: string | null, emails: string[]): string | null {
   const field = accountFields(type).find((name) => ipn.code(name) !== null);
   if (!field) return 'The message does not say which PayPal account it is for';
   const account = ipn.requiredCode(field);

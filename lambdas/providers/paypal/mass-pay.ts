@@ -18,7 +18,7 @@ const statusOf = vocabulary<Status>({
   Reversed: 'STATUS_REVERSED',
 });
 
-/** Many payouts in numbered fields, each with a status of its own. */
+/** One Mass Pay notice lists many payouts in numbered fields, each with a status of its own. */
 export function readMassPay(ipn: Fields): Reading {
   const numbers = ipn.names.flatMap((name) => /^masspay_txn_id_(\d{1,6})$/.exec(name)?.[1] ?? []);
   const first = numbers[0] ?? throwMissing('masspay_txn_id_1');
@@ -34,7 +34,7 @@ function readItem(ipn: Fields, number: string): PaymentReport {
   // One unknown status must not lose the other payouts, so it stays visible on a pending record.
   const known = statusOf(word);
   const status = known ?? 'STATUS_PENDING';
-  // An item that was never paid may have no id of PayPal's, and must not lose the others either.
+  // An item that was never paid may lack PayPal's id. It gets another, so that the rest of the notice is still read.
   const track = ipn.id('ipn_track_id');
   const hasMoved = status === 'STATUS_COMPLETED' || status === 'STATUS_REVERSED';
   const receipt = ipn.id(field('masspay_txn_id'));

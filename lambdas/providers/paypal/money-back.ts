@@ -5,7 +5,7 @@ import { vocabulary } from '../reports.ts';
 import { outcomeOf } from './payment.ts';
 import { AUTHORITY, currencyIn, saleDetails, timeIn } from './values.ts';
 
-const noticeOf = vocabulary({
+const readerFor = vocabulary({
   Refunded: (ipn: Fields) => readRefund(ipn, 'STATUS_COMPLETED'),
   'Partially-Refunded': (ipn: Fields) => readRefund(ipn, 'STATUS_COMPLETED'),
   Reversed: readChargeback,
@@ -13,9 +13,9 @@ const noticeOf = vocabulary({
   Cancelled_Reversal: readCancelledChargeback,
 });
 
-/** A refund, a chargeback or the end of one. Null for any other notice. */
+/** Reads a refund, a chargeback or a cancelled chargeback. Returns null for any other notice. */
 export function readMoneyBack(ipn: Fields, word: string): PaymentReport | null {
-  const read = noticeOf(word);
+  const read = readerFor(word);
   if (read) return read(ipn);
   // A refund paid by eCheck is pending first, and can fail.
   const status = outcomeOf(word)?.status;
@@ -50,25 +50,25 @@ export function readAdjustment(ipn: Fields): PaymentReport {
 }
 
 function readRefund(ipn: Fields, status: Refund['status']): PaymentReport {
-  return { ...aboutParent(ipn, AUTHORITY.refund), refund: { kind: 'refund', status, ...movement(ipn) } };
+  return { ...reportOnOriginalSale(ipn, AUTHORITY.refund), refund: { kind: 'refund', status, ...moneyReturned(ipn) } };
 }
 
-/** PayPal takes back the sale less its fee, and returns the fee to the payer itself. */
+/** PayPal debits the sale less its fee, and pays the fee back itself. The payer gets the sum of the two. */
 function readChargeback(ipn: Fields): PaymentReport {
-  const moved = movement(ipn);
-  const parts = moved.fee && isNegative(ipn, 'mc_fee') ? [moved.amount, moved.fee] : [moved.amount];
+  const returned = moneyReturned(ipn);
+  const parts = returned.fee && isNegative(ipn, 'mc_fee') ? [returned.amount, returned.fee] : [returned.amount];
   const amount = sumOf(parts, currencyIn(ipn, 'mc_currency'), 'mc_gross');
   return {
-    ...aboutParent(ipn, AUTHORITY.chargeback),
-    refund: { kind: 'chargeback', status: 'STATUS_COMPLETED', ...moved, amount },
+    ...reportOnOriginalSale(ipn, AUTHORITY.chargeback),
+    refund: { kind: 'chargeback', status: 'STATUS_COMPLETED', ...returned, amount },
   };
 }
 
 function readCancelledChargeback(ipn: Fields): PaymentReport {
-  return { ...aboutParent(ipn, AUTHORITY.chargeback), chargebackCancelled: ipn.requiredId('txn_id') };
+  return { ...reportOnOriginalSale(ipn, AUTHORITY.chargeback), chargebackCancelled: ipn.requiredId('txn_id') };
 }
 
-function aboutParent(ipn: Fields, authority: number): PaymentReport {
+function reportOnOriginalSale(ipn: Fields, authority: number): PaymentReport {
   return {
     about: 'payment',
     ids: { receipt: ipn.requiredId('parent_txn_id') },
@@ -78,7 +78,7 @@ function aboutParent(ipn: Fields, authority: number): PaymentReport {
   };
 }
 
-function movement(ipn: Fields): { id: string; amount: string; fee: string | null; time: string | null } {
+function moneyReturned(ipn: Fields): { id: string; amount: string; fee: string | null; time: string | null } {
   const currency = currencyIn(ipn, 'mc_currency');
   return {
     id: ipn.requiredId('txn_id'),

@@ -36,7 +36,7 @@ export const outcomeOf = vocabulary<Outcome>({
 });
 
 /** A sale, an authorization or its capture. */
-export function readPayment(ipn: Fields, word: string): Reading {
+export function readPayment(ipn: Fields, word: string, authority: number = AUTHORITY.payment): Reading {
   const outcome = outcomeOf(word);
   if (!outcome) return unknownWord('payment_status', word);
   const { status, failure = null } = outcome;
@@ -56,7 +56,7 @@ export function readPayment(ipn: Fields, word: string): Reading {
     ids: uncaptured ? { request: ipn.requiredId('txn_id') } : paymentIds(ipn, outcome, amount, currency),
     status,
     ...(stage && { stage }),
-    authority: uncaptured ? AUTHORITY.authorization : AUTHORITY.payment,
+    authority: uncaptured ? AUTHORITY.authorization : authority,
     details: {
       ...saleDetails(ipn),
       type: ipn.text('payer_business_name') ? 'B2B' : 'C2B',
@@ -81,11 +81,12 @@ export function readPayment(ipn: Fields, word: string): Reading {
 function paymentIds(ipn: Fields, outcome: Outcome, amount: string | null, currency: string): PaymentIds {
   const id = ipn.requiredId('txn_id');
   const authorization = ipn.id('auth_id') ?? ipn.id('parent_txn_id');
-  // One that names no authorization may itself have been one, or be a sale.
+  // Either a plain sale, or an earlier authorization that keeps its id. Giving the id as both kinds covers both.
   if (authorization === null) return { receipt: id, request: id };
   if (outcome.stage) return { request: authorization };
 
-  // An authorization can be captured in parts, each a payment of its own. Only the last continues its record.
+  // An authorization can be captured in parts, each a payment of its own. The last one takes over the
+  // authorization's record.
   const stillOpen = outcomeOf(ipn.text('auth_status'))?.status === 'STATUS_PENDING';
   const authorized = orNull(() => readAmount(ipn.value('auth_amount'), currency, 'auth_amount'));
   return stillOpen && amount !== authorized ? { receipt: id } : { receipt: id, request: authorization };

@@ -3,8 +3,15 @@ import { readCurrency } from '../../reading/amount.ts';
 import { type Fields, throwMissing } from '../../reading/fields.ts';
 import { readTime } from '../../reading/time.ts';
 
-/** Which kind of notice is believed where two of the same status tell of one payment. */
-export const AUTHORITY = { dispute: 0, chargeback: 1, refund: 2, authorization: 4, payment: 6 } as const;
+/** When two notices of the same status disagree about a field, the kind with the higher number wins. */
+export const AUTHORITY = {
+  dispute: 0,
+  chargeback: 1,
+  refund: 2,
+  authorization: 4,
+  initialPayment: 5,
+  payment: 6,
+} as const;
 
 export const currencyIn = (ipn: Fields, name: string): string =>
   readCurrency(ipn.value(name), name) ?? throwMissing(name);
@@ -14,7 +21,7 @@ export const emailIn = (ipn: Fields, name: string): string | null => ipn.text(na
 /** PayPal's usual dates name their zone. One that does not could be Pacific time or the account's own. */
 export const timeIn = (ipn: Fields): string | null => readTime(ipn.detail('payment_date'), null);
 
-/** What a sale and every later notice about it say alike. */
+/** The fields that a sale shares with its refunds, chargebacks and disputes. */
 export function saleDetails(ipn: Fields): Partial<Details> {
   return {
     transaction_type: 'PAYMENT_IN',

@@ -46,11 +46,18 @@ export const twilio: Driver<TwilioSettings> = {
   sms: {
     missing: (appSettings) => (['account_sid', 'from'] as const).filter((name) => !appSettings[name]),
     secretHeaders: ['authorization'],
-    request({ to, text }, { account_sid = '', auth_token, from = '', api_url = LIVE_API }) {
+    request({ to, text, statusUrl }, { account_sid = '', auth_token, from = '', api_url = LIVE_API }) {
+      // Twilio would refuse the whole message for a URL that it cannot call, such as a local gateway's.
+      const isReachable = api_url !== LIVE_API || statusUrl.startsWith('https:');
       return formPost(
         new URL(`/2010-04-01/Accounts/${account_sid}/Messages.json`, api_url),
         { authorization: `Basic ${Buffer.from(`${account_sid}:${auth_token}`).toString('base64')}` },
-        { To: to, [MESSAGING_SERVICE.test(from) ? 'MessagingServiceSid' : 'From']: from, Body: text },
+        {
+          To: to,
+          [MESSAGING_SERVICE.test(from) ? 'MessagingServiceSid' : 'From']: from,
+          Body: text,
+          ...(isReachable && { StatusCallback: statusUrl }),
+        },
       );
     },
     result: readSendResult,
