@@ -4,13 +4,15 @@ export interface OutboundRequest {
   url: string;
   headers: Record<string, string>;
   body?: string | Buffer;
+  /** For a response whose body is needed: how much of it to read, for as long as the timeout allows. */
+  maxResponseBytes?: number;
 }
 
 export interface HttpResponse {
   status: number;
   /** With lower-case names. */
   headers: Record<string, string | undefined>;
-  /** The first 4 KB. */
+  /** The first 4 KB, unless the request asked for more. */
   body: string;
 }
 

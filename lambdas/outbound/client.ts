@@ -9,8 +9,8 @@ import { BlockedUrlError, checkUrl, resolveChecked } from './guard.ts';
 // An `import` of this module would also load undici, for its WebSocket export: a fifth of a cold start.
 const http = process.getBuiltinModule('node:http');
 
-const MAX_RESPONSE_BYTES = 4096;
-/** The status decides the outcome, so a body that trickles is not worth much of a wait. */
+const DEFAULT_RESPONSE_BYTES = 4096;
+/** Where the status decides the outcome, a body that trickles is not worth much of a wait. */
 const BODY_TIMEOUT = 2000;
 
 const lookup: LookupFunction = (host, { all }, done) => {
@@ -29,9 +29,9 @@ const TRANSPORTS = {
 
 /**
  * The one way out of the gateway. It checks the address that it connects to, follows no redirect, and spends at
- * most the timeout and 4 KB on a response.
+ * most the timeout on a response, of which it reads a limited amount.
  */
-export const sendRequest: HttpClient = ({ method, url, headers, body }, timeoutMs) => {
+export const sendRequest: HttpClient = ({ method, url, headers, body, maxResponseBytes }, timeoutMs) => {
   const { promise, resolve } = Promise.withResolvers<HttpOutcome>();
   let connected = false;
   let answered = false;
@@ -51,7 +51,11 @@ export const sendRequest: HttpClient = ({ method, url, headers, body }, timeoutM
     });
     request.on('response', (response) => {
       answered = true;
-      resolve(readResponse(response));
+      resolve(
+        maxResponseBytes
+          ? readResponse(response, maxResponseBytes, timeoutMs)
+          : readResponse(response, DEFAULT_RESPONSE_BYTES, BODY_TIMEOUT),
+      );
     });
     request.on('error', fail);
     request.on('close', () => {
@@ -65,15 +69,15 @@ export const sendRequest: HttpClient = ({ method, url, headers, body }, timeoutM
   return promise;
 };
 
-async function readResponse(response: IncomingMessage): Promise<HttpResponse> {
+async function readResponse(response: IncomingMessage, maxBytes: number, timeoutMs: number): Promise<HttpResponse> {
   const chunks: Buffer[] = [];
-  const bodyDeadline = setTimeout(() => response.destroy(), BODY_TIMEOUT);
+  const bodyDeadline = setTimeout(() => response.destroy(), timeoutMs);
   try {
     let size = 0;
     for await (const chunk of response) {
       chunks.push(chunk);
       size += chunk.length;
-      if (size > MAX_RESPONSE_BYTES) break;
+      if (size > maxBytes) break;
     }
   } catch {
     // A body that breaks off still came with its status.
@@ -81,7 +85,7 @@ async function readResponse(response: IncomingMessage): Promise<HttpResponse> {
   clearTimeout(bodyDeadline);
   const headers = Object.entries(response.headers).map(([name, value]) => [name, value?.toString()]);
   // Streaming drops a character that the limit cut in half.
-  const body = new TextDecoder().decode(Buffer.concat(chunks).subarray(0, MAX_RESPONSE_BYTES), { stream: true });
+  const body = new TextDecoder().decode(Buffer.concat(chunks).subarray(0, maxBytes), { stream: true });
   return { status: response.statusCode ?? 0, headers: Object.fromEntries(headers), body };
 }
 

@@ -9,7 +9,7 @@ const TAG_BYTES = 16;
 const key = async (): Promise<Buffer> => hash('sha256', await cachedSecret('ENCRYPTION_KEY_ARN'), 'buffer');
 
 /** Whose secret it is. It is authenticated with the value, so a secret copied to another item does not open. */
-export type Owner = `${'account' | 'app' | 'webhook' | 'payment'}/${string | number}`;
+export type Owner = `${'account' | 'app' | 'webhook' | 'payment' | 'daraja'}/${string | number}`;
 
 export async function seal<Value>(value: Value, owner: Owner): Promise<Sealed<Value>> {
   const nonce = randomBytes(NONCE_BYTES);

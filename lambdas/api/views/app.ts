@@ -1,8 +1,7 @@
 import * as v from 'valibot';
 import type { App } from '../../domain/app.ts';
 import { iso, isoOrNull } from '../../domain/time.ts';
-import { unseal } from '../../platform/crypto.ts';
-import { environment } from '../../platform/environment.ts';
+import { appUrlOf, bareAppUrlOf } from '../../providers/app-url.ts';
 import { driverOf } from '../../providers/registry/drivers.ts';
 import { anyObject } from '../fields.ts';
 import type { Caller } from '../route.ts';
@@ -30,9 +29,9 @@ const OPEN_TO_FORGERY =
 /** A read key gets no URL that holds a token. */
 export async function appView(app: App, { scope }: Caller): Promise<v.InferOutput<typeof appSchema>> {
   const { route, validation, warnings } = driverOf(app);
-  const bare = `${environment('PUBLIC_ORIGIN')}/api/${route}/${app.id}`;
+  const bare = bareAppUrlOf(app);
   let base = route ? bare : null;
-  if (app.token) base = scope === 'write' ? `${bare}-${await unseal(app.token.value, `app/${app.id}`)}` : null;
+  if (app.token) base = scope === 'write' ? await appUrlOf(app) : null;
   const previousUntil = app.previousToken && app.previousToken.until > Date.now() ? app.previousToken.until : null;
   return {
     id: app.id,

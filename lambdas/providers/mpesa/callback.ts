@@ -5,14 +5,17 @@ import { isB2bExpress, readB2bExpress } from './b2b-express.ts';
 import { readBillManager } from './bill-manager.ts';
 import { readConfirmation } from './c2b.ts';
 import { isBillManager, isC2b, unwrapBody } from './intake.ts';
+import { readPulledRow } from './pulled-row.ts';
 import { isEchoedRequest, isTimeoutAction, openEnvelope, readResult } from './result.ts';
-import { readStk } from './stk.ts';
+import { readQueryAnswer, readStk } from './stk.ts';
 import { hasSuccessCode, namedValues, receiptIn } from './values.ts';
 
 /** Merchants choose their own URLs, so the kind of a callback is told by the shape of its body. */
 export function readCallback(callback: Inbound, shortcodes: readonly string[]): Reading {
   const body = unwrapBody(callback);
-  if (body.has('stkCallback')) return processed(readStk(body.object('stkCallback')));
+  if (callback.source === 'query') return processed(readQueryAnswer(body));
+  if (callback.source === 'pull') return readPulledRow(body);
+  if (body.has('stkCallback')) return processed(readStk(body.object('stkCallback'), callback.action));
   if (body.has('Result')) return readResult(body.object('Result'), callback.action, shortcodes);
   if (isC2b(body)) return processed(readConfirmation(body));
   if (isBillManager(body)) return processed(readBillManager(body));
@@ -40,6 +43,7 @@ export function transactionIdIn(callback: Inbound): string | null {
     receiptIn(parameters, 'ReceiptNo') ??
     (hasSuccessCode(envelope) ? receiptIn(envelope, 'TransactionID') : null) ??
     stk.id('CheckoutRequestID') ??
+    body.id('CheckoutRequestID') ??
     body.id('requestId') ??
     envelope.id('ConversationID') ??
     envelope.id('OriginatorConversationID')

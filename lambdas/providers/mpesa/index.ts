@@ -7,22 +7,16 @@ import { jsonReply } from '../intake.ts';
 import { settingsObject } from '../settings.ts';
 import { readProposal } from './c2b.ts';
 import { readCallback, transactionIdIn } from './callback.ts';
+import { darajaSettings, darajaWarnings, shortcode } from './daraja-settings.ts';
 import { ACCEPTED, mpesaIntake, unwrapBody } from './intake.ts';
 import { applyShortcodes } from './shortcodes.ts';
-
-const NOT_A_SHORTCODE = 'must be a shortcode of 4 to 10 digits';
-
-const shortcode = v.pipe(
-  v.union([v.string(), v.number()], NOT_A_SHORTCODE),
-  v.transform((value) => String(value).trim()),
-  v.regex(/^\d{4,10}$/, NOT_A_SHORTCODE),
-);
 
 const settings = settingsObject({
   shortcodes: v.optional(
     v.pipe(v.array(shortcode, 'must be a list of shortcodes'), v.maxLength(100, 'must hold at most 100 shortcodes')),
   ),
   validation: v.optional(validationSettings),
+  daraja: v.optional(darajaSettings),
 });
 
 export type MpesaSettings = v.InferOutput<typeof settings>;
@@ -37,6 +31,15 @@ const REJECT_CODES: Record<RefusalCause, string> = {
 };
 
 const REFUSED_WORDS = /m-?pesa|safaricom|exec?|cmd|sql|query/gi;
+
+function urlWarnings(callbackUrl: string): string[] {
+  const words = [...new Set(callbackUrl.toLowerCase().match(REFUSED_WORDS))];
+  if (words.length === 0) return [];
+  return [
+    `Daraja may refuse to register this URL, because it contains ${words.map(quoteSafely).join(' and ')}. ` +
+      'Set the `domain` prop of the gateway to a name without M-Pesa, Safaricom, exe, exec, cmd, sql or query.',
+  ];
+}
 
 export const mpesa: Driver<MpesaSettings> = {
   ...mpesaIntake,
@@ -54,12 +57,8 @@ export const mpesa: Driver<MpesaSettings> = {
     },
   },
 
-  warnings(callbackUrl) {
-    const words = [...new Set(callbackUrl.toLowerCase().match(REFUSED_WORDS))];
-    if (words.length === 0) return [];
-    return [
-      `Daraja may refuse to register this URL, because it contains ${words.map(quoteSafely).join(' and ')}. ` +
-        'Set the `domain` prop of the gateway to a name without M-Pesa, Safaricom, exe, exec, cmd, sql or query.',
-    ];
-  },
+  warnings: (callbackUrl, { daraja, shortcodes }) => [
+    ...urlWarnings(callbackUrl),
+    ...darajaWarnings(daraja, shortcodes),
+  ],
 };

@@ -10,8 +10,10 @@ export const SUCCESS = '0';
 export const AUTHORITY = {
   reversal: 0,
   timeout: 1,
+  query: 1,
   status: 2,
   failure: 3,
+  pull: 3,
   b2b: 4,
   b2c: 5,
   billManager: 5,
