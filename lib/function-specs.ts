@@ -77,7 +77,7 @@ export const FUNCTION_SPECS: Readonly<Record<FunctionName, FunctionSpec>> = {
     timeoutSeconds: 55,
     memoryMegabytes: 256,
     tables: {
-      state: ['GetItem', 'Query', 'QueryIndexes', 'PutItem', 'UpdateItem'],
+      state: ['GetItem', 'BatchGetItem', 'Query', 'QueryIndexes', 'PutItem', 'UpdateItem', 'DeleteItem'],
       log: ['GetItem', 'Query', 'QueryIndexes', 'PutItem', 'UpdateItem'],
     },
     sendsTo: ['match', 'retry'],

@@ -22,10 +22,19 @@ export function thousandths(amount: string): bigint {
   return value;
 }
 
+const withThreePlaces = (value: bigint): string =>
+  value
+    .toString()
+    .padStart(4, '0')
+    .replace(/\d{3}$/, '.$&');
+
 /** The record's spelling of an amount. Null if that would need rounding. */
 export function formatAmount(value: bigint, currency: string | null): string | null {
-  const digits = value.toString().padStart(4, '0');
-  const amount = `${digits.slice(0, -3)}.${digits.slice(-3)}`;
+  const amount = withThreePlaces(value);
   if (minorUnitPlaces(currency) === 3) return amount;
   return amount.endsWith('0') ? amount.slice(0, -1) : null;
 }
+
+/** Spells a sum or difference like an amount. It may be zero or negative, and is never rounded. */
+export const formatSum = (value: bigint, currency: string | null): string =>
+  value < 0n ? `-${formatSum(-value, currency)}` : (formatAmount(value, currency) ?? withThreePlaces(value));

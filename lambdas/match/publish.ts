@@ -13,6 +13,7 @@ import type { Refund } from '../domain/report.ts';
 import { driverOf } from '../providers/of-app.ts';
 import { changeMessage } from '../store/messages.ts';
 import { changeLedger, copyRefunds } from '../store/payments.ts';
+import { markForRollup } from '../store/sweep-markers.ts';
 import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
 import { expectationFor, updateExpected } from './linking.ts';
@@ -29,6 +30,7 @@ export async function publishEvent(appId: number, given: Event, context: MatchCo
   if (!config) return;
   let event = given;
   if (driverOf(config.app).route === null) {
+    await markForRollup(appId);
     if (isMessageEvent(given)) event = await keepMessage(given);
     if (isTransactionEvent(given) && isOwnRecord(given)) {
       event = (await keepRefund(given)) ?? (await keepTransaction(config.app, given));

@@ -68,3 +68,10 @@ export const backOff = (tries: number): Promise<void> => sleep(Math.random() * M
 export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 }
+
+/** The first values of a stream, which is read no further. */
+export async function takeAsync<Value>(stream: AsyncIterable<Value>, limit: number): Promise<Value[]> {
+  const values: Value[] = [];
+  for await (const value of stream) if (values.push(value) >= limit) break;
+  return values;
+}

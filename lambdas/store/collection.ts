@@ -23,6 +23,8 @@ export interface Layout<Value> {
   key(value: Value): Key;
   /** What DynamoDB itself must see: index keys and the TTL. */
   attributes?(value: Value): Attributes;
+  /** Runs before each write that `change` tries, which may still be refused. */
+  beforeChange?(key: Key, current: Value | undefined, next: Value): Promise<void>;
 }
 
 export const encodeItem = <Value>(value: Value): Encoded<Value> => ({
@@ -112,6 +114,7 @@ export class Collection<Value> {
         if (guessing) continue;
         return value;
       }
+      await this.#layout.beforeChange?.(key, current?.value, value);
       const next = encodeItem<Value>(value);
       if (await (current ? this.replace(current.revision, next) : this.create(next))) return value;
       if (!guessing) await backOff(collisions);

@@ -9,6 +9,7 @@ const MAX_EXAMINED = 1000;
 /** Rows that can be large are read a few at a time, and a page ends once it holds this much of them. */
 const MAX_BYTES = 2 * 1024 * 1024;
 const LARGE_ROWS_AT_ONCE = 10;
+const ROWS_AT_ONCE = 200;
 
 export interface PageRequest {
   limit: number;
@@ -55,14 +56,16 @@ export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRe
   const shards = partitions.map((partition) =>
     table.query({ index, partition, ...bounds(request), descending: true, pageSize }),
   );
-  const entries = mergeDescending(shards);
+  const entries = mergeByPosition(shards, 'newest first');
 
   const rows: Row[] = [];
   let last: string | null = null;
   let bytes = 0;
   let head = await entries.next();
   for (let examined = 0; !head.done && rows.length < request.limit && examined < maxExamined && bytes < MAX_BYTES; ) {
-    const wanted = Math.min(request.limit - rows.length, bytesOf ? LARGE_ROWS_AT_ONCE : request.limit);
+    // The more entries a filter has left out, the more are read at once.
+    const likelyNeeded = Math.max(request.limit - rows.length, examined - rows.length);
+    const wanted = Math.min(likelyNeeded, bytesOf ? LARGE_ROWS_AT_ONCE : ROWS_AT_ONCE, maxExamined - examined);
     const batch: Item[] = [];
     for (; !head.done && batch.length < wanted; head = await entries.next()) {
       if (positionOf(head.value) === request.after) continue;
@@ -74,6 +77,7 @@ export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRe
       const stored = item && positionOf(item) === positionOf(batch[i] as Item) ? decodeItem<Value>(item) : undefined;
       const row = stored && (await select(stored.value));
       if (row !== undefined) rows.push(row);
+      if (rows.length === request.limit && i < batch.length - 1) return { rows, next: positionOf(batch[i] as Item) };
       if (stored && bytesOf) bytes += bytesOf(stored.value);
     }
     examined += batch.length;
@@ -86,20 +90,26 @@ interface Head {
   item: Item | undefined;
 }
 
-async function* mergeDescending(streams: AsyncGenerator<Item>[]): AsyncGenerator<Item, void> {
+/** Merges the shards of a log, each of which is in that order already. */
+export async function* mergeByPosition(
+  streams: AsyncGenerator<Item>[],
+  order: 'newest first' | 'oldest first',
+): AsyncGenerator<Item, void> {
+  const comesBefore = (one: Item, other: Item): boolean =>
+    order === 'newest first' ? positionOf(one) > positionOf(other) : positionOf(one) < positionOf(other);
   const advance = async (stream: AsyncGenerator<Item>): Promise<Head> => ({
     stream,
     item: (await stream.next()).value,
   });
   const heads = await awaitAll(streams.map(advance));
   for (;;) {
-    let newest: Head | undefined;
+    let first: Head | undefined;
     for (const head of heads) {
-      if (head.item && (!newest?.item || positionOf(head.item) > positionOf(newest.item))) newest = head;
+      if (head.item && (!first?.item || comesBefore(head.item, first.item))) first = head;
     }
-    if (!newest?.item) return;
-    yield newest.item;
-    Object.assign(newest, await advance(newest.stream));
+    if (!first?.item) return;
+    yield first.item;
+    Object.assign(first, await advance(first.stream));
   }
 }
 

@@ -1,9 +1,11 @@
 import { ID_KINDS, type Ledger, listIds, type PaymentId } from '../domain/ledger.ts';
 import { isFullRefund, recordOf, refundRecordOf } from '../domain/ledger-records.ts';
 import type { PaymentIds } from '../domain/report.ts';
+import type { ListedRecord } from '../domain/rollup.ts';
 import { buildTransaction, type Transaction } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
 import { Collection } from './collection.ts';
+import { noteLateChange } from './late-changes.ts';
 import { listingAttributes, positionOfRecord } from './listing.ts';
 import { type Attributes, type Key, stateTable } from './table.ts';
 
@@ -16,15 +18,23 @@ export type PaymentEntry = { appId: number; id: PaymentId | { kind: 'refund'; va
   | { is: 'refund'; record: Transaction; of: PaymentId; changes: number; shown: boolean }
 );
 
+export const ENTRY_SORT_KEY = 'txn';
+
 const keyOf = (appId: number, { kind, value }: PaymentEntry['id']): Key => ({
   pk: `txn#${appId}#${kind}#${value}`,
-  sk: 'txn',
+  sk: ENTRY_SORT_KEY,
 });
 
 /** The record that an entry puts in the transaction log, if any. */
 export function shownRecord(entry: PaymentEntry): Transaction | undefined {
   if (entry.is === 'refund') return entry.shown ? buildTransaction(entry.record) : undefined;
   return entry.is === 'ledger' && entry.ledger.status ? recordOf(entry.ledger) : undefined;
+}
+
+/** The shown record, with the ledger that it comes from unless it is a refund's. */
+export function listedIn(entry: PaymentEntry | undefined): ListedRecord | undefined {
+  const record = entry && shownRecord(entry);
+  return record && { record, ledger: entry.is === 'ledger' ? entry.ledger : undefined };
 }
 
 function attributes(entry: PaymentEntry): Attributes {
@@ -36,6 +46,7 @@ const entries = new Collection<PaymentEntry>({
   table: stateTable,
   key: ({ appId, id }) => keyOf(appId, id),
   attributes,
+  beforeChange: (key, current, next) => noteLateChange(key, listedIn(current), listedIn(next)),
 });
 
 const isSame = (first: PaymentId, second: PaymentId): boolean =>

@@ -28,6 +28,8 @@ const EVENT_POSITION_LENGTH = 25;
 
 export const startOfHour = (time: number): number => time - (time % HOUR);
 
+const hourMarkerOf = (appId: number, time: number): string => `${timeCode(startOfHour(time))}#${appId}`;
+
 const writeOnce = (pk: string): ((sk: string) => Promise<unknown>) =>
   memoize((sk: string) => logTable.put({ pk, sk, v: FORMAT, ...ttlAt(timeOf(sk) + logRetention()) }));
 const writeEntryMarker = writeOnce(ENTRY_MARKERS);
@@ -39,9 +41,21 @@ const entryMarkersByHour = new Map<string, Set<string>>();
 /** Makes sure that the sweeper will re-read a new log entry. An entry that is not fresh is in the `due` index. */
 export async function markForSweep(appId: number, { pk, sk: position }: Key): Promise<void> {
   if (!isFresh(position)) return;
-  const hourMarker = `${timeCode(startOfHour(timeOf(position)))}#${appId}`;
+  const hourMarker = hourMarkerOf(appId, timeOf(position));
   const entryMarker = `${position.slice(0, EVENT_POSITION_LENGTH)}#${pk}`;
   const chosen = entryMarkersByHour.get(hourMarker) ?? new Set();
   if (chosen.size < ENTRY_MARKERS_PER_HOUR) entryMarkersByHour.set(hourMarker, chosen.add(entryMarker));
   await (chosen.has(entryMarker) ? writeEntryMarker(entryMarker) : writeHourMarker(hourMarker));
+}
+
+/** Has the sweeper roll up records that came with no callback, and so left no marker. */
+export const markForRollup = (appId: number): Promise<unknown> => writeHourMarker(hourMarkerOf(appId, Date.now()));
+
+/** The apps that have markers of one kind in a span of time. */
+export async function markedApps(kind: string, from: number, before: number): Promise<number[]> {
+  const appIds = new Set<number>();
+  for await (const { sk } of logTable.query({ partition: kind, from: timeCode(from), to: timeCode(before) })) {
+    appIds.add(Number(/#(\d+)/.exec(sk)?.[1]));
+  }
+  return [...appIds];
 }

@@ -37,6 +37,11 @@ export interface Query {
   filter?: Expression;
 }
 
+export interface ReadOptions {
+  /** False halves the price, and may miss the last second's writes. @default true */
+  consistent?: boolean;
+}
+
 /** Sorts after every key that starts with the same text. */
 export const KEY_MAX = '~';
 
@@ -60,22 +65,22 @@ export class Table {
   }
 
   /** In the order of the keys. */
-  async getAll(keys: readonly Key[]): Promise<(Item | undefined)[]> {
+  async getAll(keys: readonly Key[], { consistent = true }: ReadOptions = {}): Promise<(Item | undefined)[]> {
     const name = ({ pk, sk }: Key): string => `${pk}\n${sk}`;
     const distinct = [...new Map(keys.map((key) => [name(key), key])).values()];
-    const items = (await awaitAll(chunks(distinct, 100).map((batch) => this.#getBatch(batch)))).flat();
+    const items = (await awaitAll(chunks(distinct, 100).map((batch) => this.#getBatch(batch, consistent)))).flat();
     const found = new Map(items.map((item) => [name(item), item]));
     return keys.map((key) => found.get(name(key)));
   }
 
-  async #getBatch(keys: Key[]): Promise<Item[]> {
+  async #getBatch(keys: Key[], consistent: boolean): Promise<Item[]> {
     const table = this.#physicalName;
     const items: Item[] = [];
     let Keys = keys.map(({ pk, sk }) => marshal({ pk, sk }));
     for (let tries = 0; Keys.length > 0; tries++) {
       if (tries > 0) await backOff(tries);
       const reply = await dynamo.send(
-        new BatchGetItemCommand({ RequestItems: { [table]: { Keys, ConsistentRead: true } } }),
+        new BatchGetItemCommand({ RequestItems: { [table]: { Keys, ConsistentRead: consistent } } }),
       );
       items.push(...(reply.Responses?.[table] ?? []).map(unmarshal));
       Keys = reply.UnprocessedKeys?.[table]?.Keys ?? [];

@@ -5,6 +5,7 @@ import { dueIndexStreams } from '../store/overdue.ts';
 import { rescueDeadLetteredCallbacks } from './dead-letters.ts';
 import { type HasTime, requeueStream } from './requeue.ts';
 import { rereadLogs } from './reread-logs.ts';
+import { rollUpApps } from './roll-up-apps.ts';
 
 /** Enough to finish the requests under way and save the watermark. */
 const TIME_TO_FINISH = 10 * SECOND;
@@ -18,6 +19,8 @@ export async function sweep(remainingTime: () => number): Promise<void> {
     rescueDeadLetteredCallbacks(hasTime).then(() => 0),
   ]);
   recordMetric('SweeperLag', Math.max(...lags));
+  // Last, because overdue payments matter more than quick summaries.
+  await rollUpApps(hasTime);
 }
 
 /** Returns how long the oldest item that there was no time for has been overdue. */

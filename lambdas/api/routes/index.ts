@@ -2,15 +2,17 @@ import type { Route } from '../route.ts';
 import { accountRoutes } from './accounts.ts';
 import { appRoutes } from './apps.ts';
 import { autoResponseRoutes } from './auto-responses.ts';
+import { bookRoutes } from './books.ts';
 import { callbackRoutes } from './callbacks.ts';
 import { deliveryRoutes } from './deliveries.ts';
 import { formatsRoute } from './formats.ts';
 import { healthRoute } from './health.ts';
 import { listenRoute } from './listen.ts';
+import { messagesRoute } from './messages.ts';
 import { paymentRoutes } from './payments.ts';
 import { publishRoute } from './publish.ts';
-import { recordRoutes } from './records.ts';
 import { storyRoute } from './story.ts';
+import { transactionsRoute } from './transactions.ts';
 import { webhookToolRoutes } from './webhook-tools.ts';
 import { webhookRoutes } from './webhooks.ts';
 
@@ -18,7 +20,8 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   'Accounts and keys': accountRoutes,
   Apps: appRoutes,
   Webhooks: [...webhookRoutes, ...webhookToolRoutes, listenRoute, healthRoute, formatsRoute],
-  Logs: [...recordRoutes, storyRoute, ...callbackRoutes, ...deliveryRoutes],
+  Logs: [transactionsRoute, storyRoute, messagesRoute, ...callbackRoutes, ...deliveryRoutes],
+  Books: bookRoutes,
   Events: [publishRoute],
   'Expected payments': paymentRoutes,
   'Auto-responses': autoResponseRoutes,

@@ -107,7 +107,7 @@ export const webhookToolRoutes = [
       const app = await ownApp(request);
       const draft = { events: body.events ?? null, rules: await withRuleFields(NO_RULES, body), format: body.format };
       const data = [];
-      for (const transaction of (await listTransactions(app.id, {}, { limit: body.limit })).rows) {
+      for (const { record: transaction } of (await listTransactions(app.id, {}, { limit: body.limit })).rows) {
         const type = statusEventType(transaction);
         if (!type) continue;
         const event: TransactionEvent = { id: '', type, timestamp: transaction.updated_at, data: transaction };
