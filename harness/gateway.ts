@@ -74,6 +74,7 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
     return recorded.answer;
   };
   const runtime = await startRuntime({
+    loadOnDemand: true,
     ...options,
     interceptors: [observe, ...(options.interceptors ?? [])],
     onLog(line) {

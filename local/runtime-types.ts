@@ -24,6 +24,8 @@ export interface RuntimeOptions {
   readonly props?: LocalProps;
   /** Holds `<function>/index.mjs`. @default - the handlers, bundled now if they have changed */
   readonly bundlesFolder?: string;
+  /** Loads each function at its first invocation instead of at the start, which saves loading those never used. */
+  readonly loadOnDemand?: boolean;
   /** More variables for every function. */
   readonly environment?: Readonly<Record<string, string>>;
   /** Certificate authorities, as PEM, that the functions trust besides the usual ones. */

@@ -116,7 +116,7 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   cleanup.defer(
     async () => void (await Promise.all([background.stop(), ...functions.values().map((each) => each.stop())])),
   );
-  await allFinished([...functions.values()].map((each) => each.load()));
+  if (!options.loadOnDemand) await allFinished([...functions.values()].map((each) => each.load()));
   background.start(options.paused ?? []);
   api.serve(blueprint.routes, invoke);
 

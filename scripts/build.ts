@@ -1,22 +1,20 @@
-// Bundles the handlers into dist/lambdas. `--print-folder` names a copy that later builds leave alone: running
-// gateways load their chunks from that one, so any number of builds and gateways can share a checkout.
+// Bundles the handlers into dist/lambdas. `--print-folder` prints the path of a second copy, which later builds never
+// change. Local gateways run from that copy, so any number of builds and gateways can share a checkout.
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fingerprint } from '../lib/fingerprint.ts';
 import { FUNCTION_NAMES } from '../lib/function-specs.ts';
 import { BUNDLES_FOLDER, PACKAGE_ROOT } from '../lib/paths.ts';
+import { BUILDS_FOLDER, FINGERPRINT_FILE, isPublished, markAsUsed, sourceFingerprint } from '../local/bundles.ts';
+import { COMPILE_CACHE_FOLDER } from '../local/thread.ts';
 
-const SOURCES = ['lambdas', 'dashboard', 'scripts', 'package-lock.json'].map((path) => join(PACKAGE_ROOT, path));
-const BUILDS = join(PACKAGE_ROOT, 'dist', 'cache', 'bundles');
-const STAMP = 'fingerprint';
 const KEEP_UNUSED_BUILDS_MS = 3 * 24 * 60 * 60 * 1000;
 
-const scratchFolder = (): string => join(BUILDS, `scratch-${randomUUID()}`);
+const scratchFolder = (): string => join(BUILDS_FOLDER, `scratch-${randomUUID()}`);
 const remove = (folder: string): Promise<void> => rm(folder, { recursive: true, force: true });
 
-/** Fills a scratch folder and renames it, so that nobody sees half of `target`. Losing a race for it is fine. */
+/** Fills a scratch folder and renames it, so that `target` is never half written. Another build may create it first. */
 async function createAtomically(target: string, fill: (folder: string) => Promise<void>): Promise<void> {
   const scratch = scratchFolder();
   await mkdir(scratch, { recursive: true });
@@ -30,7 +28,7 @@ async function createAtomically(target: string, fill: (folder: string) => Promis
   }
 }
 
-async function bundleAll(folder: string, stamp: string): Promise<void> {
+async function bundleAll(folder: string, buildId: string): Promise<void> {
   const { bundleHandler } = await import('./bundle.ts');
   const results = await Promise.allSettled(
     FUNCTION_NAMES.map((name) =>
@@ -40,11 +38,11 @@ async function bundleAll(folder: string, stamp: string): Promise<void> {
   for (const result of results) if (result.status === 'rejected') throw result.reason;
   const { bundleDashboard } = await import('./dashboard.ts');
   await bundleDashboard(join(folder, 'query', 'dashboard'));
-  await writeFile(join(folder, STAMP), stamp);
+  await writeFile(join(folder, FINGERPRINT_FILE), buildId);
 }
 
-async function publish(build: string, stamp: string): Promise<void> {
-  if ((await readFile(join(BUNDLES_FOLDER, STAMP), 'utf8').catch(() => '')) === stamp) return;
+async function publish(build: string, buildId: string): Promise<void> {
+  if (isPublished(buildId)) return;
   const outdated = scratchFolder();
   await createAtomically(BUNDLES_FOLDER, async (folder) => {
     await cp(build, folder, { recursive: true });
@@ -56,33 +54,36 @@ async function publish(build: string, stamp: string): Promise<void> {
 }
 
 async function removeUnusedBuilds(): Promise<void> {
-  for (const name of await readdir(BUILDS)) {
-    const lastUse = await stat(join(BUILDS, name)).catch(() => undefined);
-    if (lastUse && Date.now() - lastUse.mtimeMs > KEEP_UNUSED_BUILDS_MS) await remove(join(BUILDS, name));
+  for (const name of await readdir(BUILDS_FOLDER)) {
+    const lastUse = await stat(join(BUILDS_FOLDER, name)).catch(() => undefined);
+    if (!lastUse || Date.now() - lastUse.mtimeMs < KEEP_UNUSED_BUILDS_MS) continue;
+    await remove(join(BUILDS_FOLDER, name));
+    // Node never prunes its cache, and its entries cannot be told apart by build.
+    await remove(COMPILE_CACHE_FOLDER).catch(() => undefined);
   }
 }
 
-/** Gives the fingerprint of a build of the sources as they are now. */
+/** Builds the current sources unless that was done before, and returns their fingerprint. */
 async function ensureBuild(): Promise<string> {
-  const stamp = fingerprint(SOURCES);
-  if (existsSync(join(BUILDS, stamp))) return stamp;
+  const buildId = sourceFingerprint();
+  if (existsSync(join(BUILDS_FOLDER, buildId))) return buildId;
   try {
-    await createAtomically(join(BUILDS, stamp), async (folder) => {
-      await bundleAll(folder, stamp);
-      if (fingerprint(SOURCES) !== stamp) throw new Error('The sources changed during the build');
+    await createAtomically(join(BUILDS_FOLDER, buildId), async (folder) => {
+      await bundleAll(folder, buildId);
+      if (sourceFingerprint() !== buildId) throw new Error('The sources changed during the build');
     });
-    return stamp;
+    return buildId;
   } catch (error) {
-    if (fingerprint(SOURCES) === stamp) throw error;
+    if (sourceFingerprint() === buildId) throw error;
     return ensureBuild();
   }
 }
 
 try {
-  const stamp = await ensureBuild();
-  const build = join(BUILDS, stamp);
-  await utimes(build, new Date(), new Date());
-  await publish(build, stamp);
+  const buildId = await ensureBuild();
+  const build = join(BUILDS_FOLDER, buildId);
+  markAsUsed(build);
+  await publish(build, buildId);
   await removeUnusedBuilds();
   if (process.argv.includes('--print-folder')) console.log(build);
 } catch (error) {

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
-import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { flushCompileCache } from 'node:module';
+import { parentPort, workerData } from 'node:worker_threads';
 import { Clock } from '../clock.ts';
 import { siblingModule } from '../sibling.ts';
+import { startThread } from '../thread.ts';
 
 interface EngineData {
   readonly folder: string;
@@ -20,11 +22,8 @@ export async function startEngine(
   clock: Clock,
   onCrash: (error: unknown) => void,
 ): Promise<Engine> {
-  const worker = new Worker(siblingModule(import.meta.url, `${name}-thread`), {
-    workerData: { folder, clockMemory: clock.memory } satisfies EngineData,
-    env: {},
-    execArgv: [],
-  });
+  const data: EngineData = { folder, clockMemory: clock.memory };
+  const worker = startThread(siblingModule(import.meta.url, `${name}-thread`), data);
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const [origin] = await once(worker, 'message');
   worker.on('error', onCrash);
@@ -44,4 +43,5 @@ export async function serveEngine(open: (folder: string) => Promise<Engine>): Pr
   const engine = await open(folder);
   parentPort?.once('message', () => engine.stop().finally(() => process.exit()));
   parentPort?.postMessage(engine.origin);
+  flushCompileCache();
 }

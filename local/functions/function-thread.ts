@@ -1,4 +1,5 @@
 // Lambda's Node.js runtime in small: loads one bundle and calls its handler.
+import { flushCompileCache } from 'node:module';
 import tls from 'node:tls';
 import { parentPort, workerData } from 'node:worker_threads';
 import { arn } from '../account.ts';
@@ -43,4 +44,5 @@ parentPort?.on('message', async (invocation: Invocation) => {
     post({ kind: 'failure', requestId, error: (error instanceof Error && error.stack) || String(error) });
   }
 });
+flushCompileCache();
 post({ kind: 'ready' });

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../errors.ts';
 import type { LogLine } from '../log.ts';
 import { siblingModule } from '../sibling.ts';
+import { startThread } from '../thread.ts';
 import type { Invocation, ThreadData, ThreadMessage } from './messages.ts';
 
 export interface SandboxOptions {
@@ -24,11 +25,7 @@ export class Sandbox {
 
   constructor(options: SandboxOptions) {
     this.options = options;
-    this.worker = new Worker(siblingModule(import.meta.url, 'function-thread'), {
-      workerData: options.data,
-      env: options.env,
-      execArgv: [],
-    });
+    this.worker = startThread(siblingModule(import.meta.url, 'function-thread'), options.data, options.env);
     const loading = Promise.withResolvers<void>();
     const exit = Promise.withResolvers<void>();
     this.ready = loading.promise;

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { FunctionName } from '../../lib/function-specs.ts';
 
 /** Requests and answers as they are on the wire, where each operation has its own shape. */
@@ -30,4 +31,18 @@ export type Interceptor = (
 /** An answer that the SDK turns into an error with this name. */
 export function awsError(name: string, status = 400, message = name): AwsAnswer {
   return { status, body: { __type: name, message } };
+}
+
+export const AWS_JSON_TYPE = 'application/x-amz-json-1.0';
+
+/** The operation that a request in AWS's JSON protocol names, such as `PutItem`. */
+export function operationOf({ headers }: IncomingMessage): string {
+  return String(headers['x-amz-target']).replace(/^.*\./, '');
+}
+
+export function sendAwsAnswer(response: ServerResponse, { status, body }: AwsAnswer): void {
+  // Node's Date header shows real time. Once the clock has been advanced, the SDK would take that for clock skew.
+  response.sendDate = false;
+  response.statusCode = status;
+  response.setHeader('content-type', AWS_JSON_TYPE).end(JSON.stringify(body));
 }

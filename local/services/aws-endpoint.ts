@@ -4,11 +4,18 @@ import { REGION } from '../account.ts';
 import { messageOf } from '../errors.ts';
 import { closeServer, listenOnLoopback, readBody } from '../http.ts';
 import type { Log } from '../log.ts';
-import { type AwsAnswer, type AwsCall, awsError, type Interceptor } from './aws-call.ts';
+import {
+  AWS_JSON_TYPE,
+  type AwsAnswer,
+  type AwsCall,
+  awsError,
+  type Interceptor,
+  operationOf,
+  sendAwsAnswer,
+} from './aws-call.ts';
 
 export type Service = (call: AwsCall) => AwsAnswer | Promise<AwsAnswer>;
 
-const JSON_PROTOCOL = 'application/x-amz-json-1.0';
 const SCHEDULE_OPERATIONS: Readonly<Record<string, string>> = {
   POST: 'CreateSchedule',
   GET: 'GetSchedule',
@@ -17,12 +24,13 @@ const SCHEDULE_OPERATIONS: Readonly<Record<string, string>> = {
 };
 
 /** The signature's scope names the caller and the service. Scheduler alone puts its operation in the method and path. */
-function readCall({ headers, method = '', url = '' }: IncomingMessage, body: Buffer): AwsCall {
+function readCall(request: IncomingMessage, body: Buffer): AwsCall {
+  const { headers, method = '', url = '' } = request;
   const [, caller, service = ''] = /Credential=([^/]+)\/\d+\/[^/]+\/([^/]+)\//.exec(headers.authorization ?? '') ?? [];
   const input = body.length > 0 ? JSON.parse(body.toString()) : {};
   const call = { function: caller as FunctionName, service, input };
   const scheduleName = /^\/schedules\/([^?]+)/.exec(url)?.[1];
-  if (!scheduleName) return { ...call, operation: String(headers['x-amz-target']).replace(/^.*\./, '') };
+  if (!scheduleName) return { ...call, operation: operationOf(request) };
   return {
     ...call,
     operation: SCHEDULE_OPERATIONS[method] ?? method,
@@ -48,10 +56,8 @@ export class AwsEndpoint {
         log({ source: 'runtime', stream: 'stderr', text: `An AWS call could not be answered: ${messageOf(error)}` });
         answer = awsError('InternalFailure', 500, messageOf(error));
       }
-      if (answer === 'drop') return void response.destroy();
-      // From a date on the real clock the SDK would conclude that its own is wrong, and repeat the call.
-      response.sendDate = false;
-      response.writeHead(answer.status, { 'content-type': JSON_PROTOCOL }).end(JSON.stringify(answer.body));
+      if (answer === 'drop') response.destroy();
+      else sendAwsAnswer(response, answer);
     });
   }
 
@@ -67,7 +73,7 @@ export class AwsEndpoint {
   forward(name: string, origin: string, targetPrefix: string): void {
     this.serve(name, async ({ operation, input }) => {
       const headers = {
-        'content-type': JSON_PROTOCOL,
+        'content-type': AWS_JSON_TYPE,
         'x-amz-target': `${targetPrefix}.${operation}`,
         // The engines want a signature's outline, and check no more.
         'x-amz-date': '20000101T000000Z',

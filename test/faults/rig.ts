@@ -1,8 +1,6 @@
-import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll } from '@jest/globals';
 import { Pump } from '../../harness/pump.ts';
 import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
-import { PACKAGE_ROOT } from '../../lib/paths.ts';
 import { type AwsCall, awsError, type Gateway, type Interceptor, startGateway } from '../support/gateway.ts';
 import { type Merchant, newMerchant, type TestApp } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
@@ -34,8 +32,6 @@ export const startPaused = (options = {}) =>
   startGateway({
     paused: [...WORK_QUEUE_NAMES, 'scheduler', 'sweeper'],
     interceptors: [withoutLongPoll],
-    // Workers are killed by the hundred, and this makes each start cheaper.
-    environment: { NODE_COMPILE_CACHE: join(PACKAGE_ROOT, 'dist', 'cache', 'compiled') },
     ...options,
   });
 
