@@ -1,9 +1,8 @@
 #!/usr/bin/env node
-import { note, progress } from '../cli/output.ts';
-import { createProgram } from '../cli/program.ts';
-import { messageOf, StartupError } from '../local/errors.ts';
+import { runCommandLine } from '../cli/main.ts';
+import { note } from '../cli/output.ts';
 
-// A reader that has had enough, as `head` has, is no failure, and must not cut short a change that is under way.
+// A closed pipe, as after `| head`, is not a failure, and must not interrupt a change that is under way.
 process.stderr.on('error', () => undefined);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE' || process.exitCode) return;
@@ -11,12 +10,4 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
-try {
-  await createProgram().parseAsync();
-  progress();
-} catch (error) {
-  if (process.env.TARISHI_DEBUG) console.error(error);
-  else if (error instanceof StartupError) console.error(error.message);
-  else note(`error: ${messageOf(error)}`);
-  process.exitCode = 1;
-}
+await runCommandLine(process.argv.slice(2));

@@ -2,7 +2,9 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { afterAll, expect } from '@jest/globals';
-import { eventually } from '../support/wait.ts';
+import { eventually } from '../../harness/wait.ts';
+import { COMPILE_CACHE_FOLDER } from '../../local/thread.ts';
+import { runInProcess } from './in-process.ts';
 
 export interface Settings {
   env?: Record<string, string>;
@@ -17,15 +19,20 @@ afterAll(() => {
   for (const child of running) child.kill('SIGKILL');
 });
 
-/** Starts the command as a user's shell would, without any of that shell's settings for it. */
-export function start(args: unknown[], { env, input = '', cwd, command }: Settings = {}) {
-  const [program, ...first] = command ?? [process.execPath, resolve('bin/tarishi.ts')];
+/** The test's environment, without any settings that the developer's shell has for the command. */
+function environmentWith(env: Settings['env']) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(TARISHI_|WEBHOOK_SECRET|npm_(package|lifecycle|command|config_local_prefix))/.test(name),
   );
+  return { ...Object.fromEntries(inherited), ...env };
+}
+
+/** Starts the command in a process of its own. Use it for commands that run until stopped, and for signals and pipes. */
+export function start(args: unknown[], { env, input = '', cwd, command }: Settings = {}) {
+  const [program, ...first] = command ?? [process.execPath, resolve('bin/tarishi.ts')];
   const child = spawn(program, [...first, ...args.map(String)], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: environmentWith({ ...(!command && { NODE_COMPILE_CACHE: COMPILE_CACHE_FOLDER }), ...env }),
   });
   running.add(child);
   child.stdin.on('error', () => undefined).end(input);
@@ -51,7 +58,11 @@ export function start(args: unknown[], { env, input = '', cwd, command }: Settin
   return started;
 }
 
-export const run = (args: unknown[], settings?: Settings) => start(args, settings).ended;
+/** Runs the command to its end: in this process, unless it needs a working directory or a program of its own. */
+export function run(args: unknown[], settings: Settings = {}) {
+  const { env, input = '', cwd, command } = settings;
+  return cwd || command ? start(args, settings).ended : runInProcess(args.map(String), environmentWith(env), input);
+}
 
 /** The command, pointed at a test's gateway. */
 export function commandFor(suite: { gateway: { origin: string }; merchant: { key: string } }) {
