@@ -11,6 +11,7 @@ import { settingsOf } from '../providers/stored.ts';
 import { invalidField } from './errors.ts';
 import { anyObject, format, text } from './fields.ts';
 import { parseOrReject } from './input.ts';
+import { secretUrlsIn } from './url-settings.ts';
 import { requireAllowed } from './urls.ts';
 
 const LIST_NAMES = [...ADDRESS_LISTS.keys()].map((name) => `"${name}"`).join(' or ');
@@ -66,5 +67,10 @@ async function withSettings(app: App, patch: Settings): Promise<Pick<App, 'setti
   if (problem) throw invalidField('settings.validation.reference_pattern', problem);
 
   const { plain, secret } = splitSecrets(settings, pathsOfKind(profile, 'secret'));
-  return { settings: plain, credentials: Object.keys(secret).length > 0 ? await seal(secret, `app/${app.id}`) : null };
+  const urls = secretUrlsIn(app, settings);
+  const sealed = mergePatch(secret, urls.whole);
+  return {
+    settings: mergePatch(plain, urls.redacted),
+    credentials: Object.keys(sealed).length > 0 ? await seal(sealed, `app/${app.id}`) : null,
+  };
 }

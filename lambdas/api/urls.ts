@@ -9,8 +9,13 @@ export async function requireAllowed(url: string, field: string): Promise<void> 
   if (problem) throw invalidField(field, problem);
 }
 
-export async function requireAlive(url: string, field: string): Promise<void> {
-  const outcome = await sendRequest({ method: 'GET', url, headers: { 'User-Agent': USER_AGENT } }, 5 * SECOND);
+export async function requireAlive(
+  url: string,
+  field: string,
+  fixedHeaders: Record<string, string> = {},
+): Promise<void> {
+  const headers = { ...fixedHeaders, 'User-Agent': USER_AGENT };
+  const outcome = await sendRequest({ method: 'GET', url, headers }, 5 * SECOND);
   if (!isResponse(outcome)) throw invalidField(field, `failed its check: ${outcome.error}`);
   if (outcome.status >= 500) throw invalidField(field, `failed its check: a GET was answered with ${outcome.status}`);
 }

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
-import { newSigningSecret } from '../domain/account.ts';
 import type { App } from '../domain/app.ts';
 import { EVENT_TYPES, subscribesTo } from '../domain/event.ts';
 import { HEALTHY } from '../domain/health.ts';
@@ -8,21 +7,29 @@ import { LISTENER_LEASE, LISTENER_URL } from '../domain/listener.ts';
 import { effectiveDelays, MAX_ATTEMPTS } from '../domain/retry.ts';
 import { DAY, SECOND } from '../domain/time.ts';
 import { redactUrl } from '../domain/url.ts';
-import type { Webhook, WebhookSecrets } from '../domain/webhook.ts';
+import { rateLimitOf, shownUrlOf, type Webhook, type WebhookSecrets } from '../domain/webhook.ts';
 import type { Format } from '../formats/format.ts';
 import { formatOf } from '../formats/index.ts';
 import { seal, unseal } from '../platform/crypto.ts';
 import { mergePatch } from '../providers/setting-paths.ts';
-import { getSigningKey } from '../store/accounts.ts';
 import { invalidField } from './errors.ts';
+import { eventsField, resolveEventNames } from './event-names.ts';
 import { format, textOrNumber, url, wholeNumber } from './fields.ts';
 import { NO_RULES, ruleFields, withRuleFields } from './rule-fields.ts';
 import { requireAlive, requireAllowed } from './urls.ts';
+import { checkHeaders, headersField } from './webhook-headers.ts';
+import { chooseSigning, defaultSigning } from './webhook-secrets.ts';
 
-const FAMILIES = [...new Set(EVENT_TYPES.map((type) => `${type.split('.')[0]}.*`))];
+const MIN_RATE_LIMIT = 0.01;
+/** A webhook's turns are counted in one item, and DynamoDB takes 1,000 writes a second to an item. */
+const MAX_RATE_LIMIT = 500;
 
-export const eventsField = v.nullish(
-  v.pipe(v.array(v.picklist([...EVENT_TYPES, ...FAMILIES, '*'])), v.nonEmpty(), v.maxLength(50)),
+/** Also as a string, which is how a form holds it. */
+const requestsPerSecond = v.pipe(
+  v.union([v.number(), v.pipe(v.string(), v.trim(), v.decimal('must be a number'))], 'must be a number'),
+  v.transform(Number),
+  v.minValue(MIN_RATE_LIMIT),
+  v.maxValue(MAX_RATE_LIMIT),
 );
 
 export const webhookFields = v.strictObject({
@@ -33,6 +40,8 @@ export const webhookFields = v.strictObject({
   ...ruleFields,
   retry_delays: v.nullish(v.pipe(v.array(wholeNumber(0, (7 * DAY) / SECOND)), v.maxLength(MAX_ATTEMPTS - 1))),
   max_attempts: v.nullish(wholeNumber(1, MAX_ATTEMPTS)),
+  rate_limit: v.nullish(requestsPerSecond),
+  headers: headersField,
   check_url: v.optional(v.boolean()),
   enabled: v.optional(v.boolean()),
   description: v.nullish(v.pipe(v.string(), v.maxLength(500))),
@@ -41,11 +50,10 @@ export const webhookFields = v.strictObject({
 
 type Given = v.InferOutput<typeof webhookFields>;
 type Draft = Omit<Webhook, 'secrets'>;
-type Signing = { signing: Webhook['signing'] } & Pick<WebhookSecrets, 'secret' | 'previous'>;
 
 export function newWebhook(app: App, id: number, given: Given & { callback_url: string }): Promise<Webhook> {
   const name = given.format ?? 'standard';
-  const { signing, ...secret } = defaultSigning(formatOf(name));
+  const { signing, secret } = defaultSigning(formatOf(name));
   const now = Date.now();
   const draft: Draft = {
     id,
@@ -67,23 +75,22 @@ export function newWebhook(app: App, id: number, given: Given & { callback_url: 
     createdAt: now,
     updatedAt: now,
   };
-  return apply(draft, { url: '', ...secret, options: {} }, given);
+  return applyFields(draft, { url: '', secret, previous: null, options: {} }, given);
 }
 
 export async function withWebhookFields(webhook: Webhook, given: Given): Promise<Webhook> {
   const { retry_delays, max_attempts, ...others } = given;
   const { retryDelays, maxAttempts } = webhook;
   const inForce = effectiveDelays(retryDelays ?? formatOf(given.format ?? webhook.format).retryDelays, maxAttempts);
-  // Replies show the schedule in force. Sending that back must not make the format's schedule the webhook's own.
+  // Replies show the schedule in force. If a client sends that back unchanged, the webhook keeps following its format.
   const isSentBack = isDeepStrictEqual([retry_delays, max_attempts], [inForce, inForce.length + 1]);
-  return apply(webhook, await unseal(webhook.secrets, `webhook/${webhook.id}`), isSentBack ? others : given);
+  return applyFields(webhook, await unseal(webhook.secrets, `webhook/${webhook.id}`), isSentBack ? others : given);
 }
 
-async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promise<Webhook> {
+async function applyFields(draft: Draft, secrets: WebhookSecrets, given: Given): Promise<Webhook> {
   const {
     callback_url: url = secrets.url,
     format: name = draft.format,
-    events = draft.events,
     retry_delays: retryDelays = draft.retryDelays,
     max_attempts: maxAttempts = draft.maxAttempts,
     check_url: checkUrl = draft.checkUrl,
@@ -91,6 +98,9 @@ async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promi
     description = draft.description,
   } = given;
   const format = formatOf(name);
+  const events = given.events === undefined ? draft.events : given.events && resolveEventNames(given.events, name);
+  const headers = given.headers === undefined ? secrets.headers : (given.headers ?? {});
+  const keepsRateLimit = given.rate_limit === undefined || given.rate_limit === rateLimitOf(draft, format);
   const rules = await withRuleFields(draft.rules, given);
   if (!EVENT_TYPES.some((type) => subscribesTo(events, type) && format.carries(type))) {
     throw invalidField('events', `names nothing that the ${name} format can send`);
@@ -98,25 +108,27 @@ async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promi
   if (retryDelays?.length === 0 && (maxAttempts ?? 1) > 1)
     throw invalidField('retry_delays', 'needs a delay for max_attempts to repeat');
   const options = withOptions(format, secrets.options, given.options ?? {});
-  const { signing, ...secret } = await withSecret(format, draft, secrets, given.webhook_secret);
+  const { signing, secret } = await chooseSigning(format, draft, secrets.secret, given.webhook_secret);
 
   const moved = url !== secrets.url;
-  // A webhook that has a real URL cannot become a listener, or it would lapse and be deleted.
+  // A webhook that has a real URL cannot become a listener, or it would expire and be deleted.
   const listens = url === LISTENER_URL && (secrets.url === '' || !moved);
   if (moved && !listens) await requireAllowed(url, 'callback_url');
-  if (checkUrl && !listens && (moved || given.check_url)) await requireAlive(url, 'callback_url');
+  checkHeaders(headers ?? {}, format, url);
+  if (checkUrl && !listens && (moved || given.check_url)) await requireAlive(url, 'callback_url', headers);
   return {
     ...draft,
     format: name,
     // A path that was secret stays so when only the format changes.
-    shownUrl: moved || format.secretUrl ? redactUrl(url, !listens && Boolean(format.secretUrl)) : draft.shownUrl,
+    shownUrl: moved || format.secretUrl ? redactUrl(url, !listens && Boolean(format.secretUrl)) : shownUrlOf(draft),
     signing,
-    secrets: await seal({ url, ...secret, options }, `webhook/${draft.id}`),
+    secrets: await seal({ ...secrets, url, secret, options, headers }, `webhook/${draft.id}`),
     listeningUntil: listens ? Date.now() + LISTENER_LEASE : undefined,
     events,
     rules,
     retryDelays,
     maxAttempts,
+    rateLimit: keepsRateLimit ? draft.rateLimit : given.rate_limit,
     checkUrl,
     enabled,
     disabledReason: enabled ? null : draft.disabledReason,
@@ -124,25 +136,6 @@ async function apply(draft: Draft, secrets: WebhookSecrets, given: Given): Promi
     health: moved || (enabled && !draft.enabled) ? HEALTHY : draft.health,
     updatedAt: Date.now(),
   };
-}
-
-function defaultSigning({ defaultSecret }: Format): Signing {
-  if (defaultSecret === 'generated') return { signing: 'own', secret: newSigningSecret(), previous: null };
-  return { signing: defaultSecret, secret: null, previous: null };
-}
-
-async function withSecret(
-  format: Format,
-  draft: Draft,
-  { secret, previous }: WebhookSecrets,
-  given: string | null | undefined,
-): Promise<Signing> {
-  const inForce = draft.signing === 'account' ? await getSigningKey(draft.accountId) : secret;
-  const problem = format.refuseSecret?.(given === undefined ? inForce : given);
-  if (problem && given === undefined && inForce === null) return defaultSigning(format);
-  if (problem) throw invalidField('webhook_secret', `cannot be used. ${problem}`);
-  if (given === undefined || given === inForce) return { signing: draft.signing, secret, previous };
-  return { signing: given === null ? 'none' : 'own', secret: given, previous: null };
 }
 
 /** Options merge as settings do. Those of an earlier format are dropped. */

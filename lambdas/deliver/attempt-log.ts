@@ -1,13 +1,11 @@
 import type { Attempt } from '../domain/delivery.ts';
 import { type HttpOutcome, isResponse } from '../domain/http.ts';
+import { REDACTED, redactSecrets } from '../domain/redact.ts';
 import { iso } from '../domain/time.ts';
-import { credentialsOf, REDACTED } from '../domain/url.ts';
+import { credentialsOf, queryValuesOf } from '../domain/url.ts';
 import type { PreparedRequest } from './destination.ts';
 
-/** Read keys see attempts, so their log holds no secret. */
-
-/** Striking a very short secret would garble the text, and show where it occurs. */
-const MIN_REDACTED_LENGTH = 4;
+// Read keys can see attempts, so an attempt's log must hold no secret.
 
 const isSecret = (header: string, { secretHeaders }: PreparedRequest): boolean =>
   secretHeaders.some((secret) => secret.toLowerCase() === header.toLowerCase());
@@ -31,13 +29,12 @@ export function newAttemptLog(prepared: PreparedRequest, number: number, now: nu
   };
 }
 
-/** An outcome without the request's secrets, which a server that echoes would repeat. */
+/** Removes the request's secrets from its outcome, since some servers echo what they were sent. */
 export function redactResponse(outcome: HttpOutcome, prepared: PreparedRequest): HttpOutcome {
-  const secrets = secretsOf(prepared).filter((secret) => secret.length >= MIN_REDACTED_LENGTH);
-  const redact = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
+  const secrets = secretsOf(prepared);
   return isResponse(outcome)
-    ? { ...outcome, body: redact(outcome.body) }
-    : { ...outcome, error: redact(outcome.error) };
+    ? { ...outcome, body: redactSecrets(outcome.body, secrets) }
+    : { ...outcome, error: redactSecrets(outcome.error, secrets) };
 }
 
 function secretsOf(prepared: PreparedRequest): string[] {
@@ -46,9 +43,10 @@ function secretsOf(prepared: PreparedRequest): string[] {
   const credentials = credentialsOf(url);
   const inHeaders = Object.entries(request.headers).filter(([name]) => isSecret(name, prepared));
   return [
-    ...inHeaders.map(([, value]) => value.replace(/^Basic /, '')),
+    ...inHeaders.map(([, value]) => value.replace(/^(Basic|Bearer) +/i, '')),
     ...(credentials ? [Buffer.from(credentials).toString('base64'), credentials.replace(/^.*?:/, '')] : []),
     ...(shownUrl.includes(url.pathname) ? [] : [url.pathname]),
+    ...queryValuesOf(url.search),
     ...secrets,
   ];
 }

@@ -14,10 +14,12 @@ export interface PreparedRequest {
 
 /** Where a delivery goes, by today's settings: a webhook, an order's own URL or an SMS carrier. */
 export interface Destination {
-  /** The key that limits on concurrency are counted under. */
+  /** The key that limits on concurrency and rate are counted under. */
   endpoint: string;
   /** Set only for a webhook. No other destination has a stored health. */
   webhook?: Webhook;
+  /** Requests a second, over all workers. */
+  rateLimit?: number | null;
   policy: RetryPolicy;
   /** Whether a request that may have arrived can be sent again. */
   repeatable: boolean;

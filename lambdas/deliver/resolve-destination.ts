@@ -1,5 +1,6 @@
-import type { Delivery, PaymentTarget } from '../domain/delivery.ts';
+import { type Delivery, type PaymentTarget, TEST_HEADER } from '../domain/delivery.ts';
 import { effectiveDelays } from '../domain/retry.ts';
+import { overlappingSecrets, rateLimitOf, shownUrlOf } from '../domain/webhook.ts';
 import type { Format } from '../formats/format.ts';
 import { formatOf } from '../formats/index.ts';
 import { memoize } from '../platform/async.ts';
@@ -21,23 +22,32 @@ export function destinationResolver(): ResolveDestination {
   async function toWebhook(delivery: Delivery, id: number): ReturnType<ResolveDestination> {
     const found = await webhookAt(`${delivery.appId}/${id}`);
     if (!found) return { gone: 'The webhook was deleted' };
-    const { webhook, url, secret, previous, options } = found;
+    const { webhook, url, secret, options, headers = {} } = found;
     const format = formatOf(webhook.format);
     if (!format.carries(delivery.event.type)) return { gone: `The ${webhook.format} format has no such event` };
     const current = webhook.signing === 'account' ? await signingKey(webhook.accountId) : secret;
-    const overlapping = format.overlapsSecrets && previous && Date.now() < previous.until ? [previous.secret] : [];
+    const overlapping = format.overlapsSecrets ? overlappingSecrets(found, Date.now()).map((old) => old.secret) : [];
     const retryDelays = effectiveDelays(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);
     const secrets = current === null ? [] : [current, ...overlapping];
-    const settings = { url, shownUrl: webhook.shownUrl, secrets, options, retryDelays };
-    return { endpoint: `webhook/${id}`, webhook, ...httpDestination(delivery, format, settings) };
+    const settings = { url, shownUrl: shownUrlOf(webhook), secrets, options, headers, retryDelays };
+    const rateLimit = rateLimitOf(webhook, format);
+    return { endpoint: `webhook/${id}`, webhook, rateLimit, ...httpDestination(delivery, format, settings) };
   }
 
   async function toPaymentUrl(delivery: Delivery, target: PaymentTarget): ReturnType<ResolveDestination> {
     const format = formatOf(target.format);
     const url = await unseal(target.url, `payment/${target.id}`);
     const secrets = [await signingKey(delivery.accountId)];
-    const settings = { url, shownUrl: target.shownUrl, secrets, options: {}, retryDelays: format.retryDelays };
-    return { endpoint: `app/${delivery.appId}/${new URL(url).origin}`, ...httpDestination(delivery, format, settings) };
+    const settings = {
+      url,
+      shownUrl: shownUrlOf(target),
+      secrets,
+      options: {},
+      headers: {},
+      retryDelays: format.retryDelays,
+    };
+    const endpoint = `app/${delivery.appId}/${new URL(url).origin}`;
+    return { endpoint, rateLimit: format.rateLimit, ...httpDestination(delivery, format, settings) };
   }
 
   return (delivery) => {
@@ -52,6 +62,7 @@ interface HttpSettings {
   shownUrl: string;
   secrets: string[];
   options: Record<string, string>;
+  headers: Record<string, string>;
   retryDelays: readonly number[];
 }
 
@@ -73,10 +84,10 @@ function httpDestination(delivery: Delivery, format: Format, settings: HttpSetti
           method: 'POST',
           url,
           body,
-          headers: { ...headers, ...(delivery.test && { 'Tarishi-Test': 'true' }) },
+          headers: { ...settings.headers, ...headers, ...(delivery.test && { [TEST_HEADER]: 'true' }) },
         },
         shownUrl,
-        secretHeaders: format.secretHeaders ?? [],
+        secretHeaders: [...(format.secretHeaders ?? []), ...Object.keys(settings.headers)],
         secrets: [...secrets, ...secretOptions],
       };
     },

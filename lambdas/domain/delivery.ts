@@ -8,6 +8,9 @@ import type { Json } from './transaction.ts';
 export const DELIVERY_STATUSES = ['pending', 'retrying', 'success', 'failed', 'abandoned'] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 
+/** Marks the request of a test event. */
+export const TEST_HEADER = 'Tarishi-Test';
+
 export const ATTEMPT_TIMEOUT_MS = 30 * SECOND;
 /** The attempt, and time to record its result. */
 export const LEASE_MS = ATTEMPT_TIMEOUT_MS + 20 * SECOND;

@@ -37,6 +37,8 @@ const OPEN_CIRCUIT_AFTER_DELIVERIES = 10;
 /** An endpoint that answers with errors is often being redeployed. */
 const ERRORS_GRACE = MINUTE;
 const DISABLE_AFTER = 5 * DAY;
+/** A quiet webhook can fail twice, days apart, without having been down in between. */
+const DISABLE_AFTER_ATTEMPTS = 10;
 
 export function applyHealthSignal(health: Health, signal: HealthSignal, now: number): Health {
   if (signal.kind === 'slow') return { ...health, slowUntil: now + SLOW_FOR };
@@ -62,7 +64,8 @@ const outageLength = (health: Health, now: number): number => now - (health.fail
 export const isFailing = (health: Health): boolean => health.failures >= FAILING_AFTER_ATTEMPTS;
 export const isSlow = (health: Health, now: number): boolean => health.slowUntil > now;
 export const needsRetryQueue = (health: Health, now: number): boolean => isSlow(health, now) || isFailing(health);
-export const shouldDisable = (health: Health, now: number): boolean => outageLength(health, now) >= DISABLE_AFTER;
+export const shouldDisable = (health: Health, now: number): boolean =>
+  health.failures >= DISABLE_AFTER_ATTEMPTS && outageLength(health, now) >= DISABLE_AFTER;
 
 /** A dead endpoint's deliveries wait, keeping their attempts, while one of them now and then probes it. */
 export const isCircuitOpen = (health: Health, now: number): boolean =>

@@ -1,6 +1,7 @@
 import {
   type Event,
   isOperationalEvent,
+  OPERATIONAL_EVENTS,
   type OperationalEvent,
   type OperationalEventType,
   subscribesTo,
@@ -10,6 +11,7 @@ import { eventId } from './ids.ts';
 import { findUnmetRule, type Rule, type Rules } from './rules.ts';
 import type { Sealed } from './sealed.ts';
 import { iso, isoOrNull } from './time.ts';
+import { redactQuery } from './url.ts';
 
 export const MAX_WEBHOOKS = 50;
 export const MAX_AUTO_RESPONSES = 20;
@@ -20,7 +22,7 @@ export interface Webhook {
   appId: number;
   accountId: number;
   format: string;
-  /** The URL without whatever in it is secret. */
+  /** The URL without its secrets. Read it with `shownUrlOf`. */
   shownUrl: string;
   /** Signed with its own secret, with the account's signing key, or not at all. */
   signing: 'own' | 'account' | 'none';
@@ -30,6 +32,8 @@ export interface Webhook {
   /** Null leaves these to the format. */
   retryDelays: number[] | null;
   maxAttempts: number | null;
+  /** Requests a second. Null is no limit, and absent leaves it to the format. */
+  rateLimit?: number | null;
   checkUrl: boolean;
   enabled: boolean;
   disabledReason: string | null;
@@ -46,9 +50,34 @@ export interface Webhook {
 export interface WebhookSecrets {
   url: string;
   secret: string | null;
-  previous: { secret: string; until: number } | null;
+  /** The secrets that were rotated out, newest first. Format 1 stored at most one, and not in a list. */
+  previous: RotatedSecret[] | RotatedSecret | null;
   options: Record<string, string>;
+  /** Fixed headers, sent with every request. */
+  headers?: Record<string, string>;
 }
+
+export interface RotatedSecret {
+  secret: string;
+  /** The end of its overlap. */
+  until: number;
+}
+
+/** The rotated secrets that still sign. */
+export const overlappingSecrets = ({ previous }: Pick<WebhookSecrets, 'previous'>, now: number): RotatedSecret[] =>
+  [previous ?? []].flat().filter(({ until }) => until > now);
+
+/** Format 1 stored the values of the query in `shownUrl`, so they are redacted here. */
+export const shownUrlOf = ({ shownUrl }: { shownUrl: string }): string => redactQuery(shownUrl);
+
+export const rateLimitOf = (
+  { rateLimit }: Pick<Webhook, 'rateLimit'>,
+  format: { rateLimit?: number },
+): number | null => (rateLimit === undefined ? (format.rateLimit ?? null) : rateLimit);
+
+/** Whether a webhook asks for any `webhook.*` event. */
+export const wantsHealthNotices = ({ events }: Pick<Webhook, 'events'>): boolean =>
+  OPERATIONAL_EVENTS.some((type) => subscribesTo(events, type));
 
 /** Texts the payer of a completed payment. */
 export interface AutoResponse {
@@ -100,7 +129,7 @@ function addToOutbox(webhook: Webhook, type: OperationalEventType, reason: strin
   const data = {
     webhook_id: webhook.id,
     app_id: webhook.appId,
-    callback_url: webhook.shownUrl,
+    callback_url: shownUrlOf(webhook),
     consecutive_failures: webhook.health.failures,
     failing_since: isoOrNull(webhook.health.failingSince),
     reason,

@@ -24,15 +24,31 @@ export interface Rendered {
   body: string;
 }
 
+export type EventAliases = ReadonlyMap<string, readonly EventType[]>;
+
+/** Inverts a format's table of names. A family such as `transaction.*` stands for all of its members. */
+export function aliasesOf(names: Readonly<Partial<Record<EventType, string>>>): EventAliases {
+  const aliases = new Map<string, EventType[]>();
+  for (const [type, name] of Object.entries(names) as [EventType, string][]) {
+    for (const alias of new Set([name, name.replace(/\..*/, '.*')]))
+      aliases.set(alias, [...(aliases.get(alias) ?? []), type]);
+  }
+  return aliases;
+}
+
 /** A wire format: how an event becomes a signed request. Formats are pure. */
 export interface Format {
   /** Whether the format can send this type of event. */
   carries(type: EventType): boolean;
+  /** The format's own event names, which `events` and a test accept, with the types that each stands for. */
+  eventAliases?: EventAliases;
   /** Builds and signs one attempt. */
   render(attempt: Attempt): Rendered;
 
   /** Seconds between attempts. */
   retryDelays: readonly number[];
+  /** The default of `rate_limit`, in requests a second. */
+  rateLimit?: number;
   /** What a status other than 2xx means. `disable` stops the delivery and disables the webhook. @default 'retry' */
   onStatus?(status: number): 'retry' | 'stop' | 'disable';
 

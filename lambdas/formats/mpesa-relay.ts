@@ -1,6 +1,6 @@
 import type { TransactionEvent } from '../domain/event.ts';
 import { type FailureCode, isPhone, type Json } from '../domain/transaction.ts';
-import type { Attempt, Format, Rendered } from './format.ts';
+import type { Attempt, EventAliases, Format, Rendered } from './format.ts';
 import { type EventNames, receiptOf, transactionEvent } from './payment-facts.ts';
 import { signatureHeader } from './signing.ts';
 import { headerValue, majorUnits, thousandthsOf, toJson, wholeSeconds } from './values.ts';
@@ -13,6 +13,16 @@ const STATUSES: EventNames<RelayStatus> = {
   'payment.cancelled': 'cancelled',
   'payment.expired': 'timeout',
 };
+
+/** A failed payment's status is its `failure_code`, so `cancelled` and `timeout` can each come from two events. */
+const ALIASES: EventAliases = new Map([
+  ['completed', ['payment.completed']],
+  ['failed', ['payment.failed']],
+  ['insufficient_funds', ['payment.failed']],
+  ['invalid_pin', ['payment.failed']],
+  ['cancelled', ['payment.cancelled', 'payment.failed']],
+  ['timeout', ['payment.expired', 'payment.failed']],
+]);
 
 const RESULT_CODES: Record<RelayStatus, string | null> = {
   completed: '0',
@@ -123,6 +133,7 @@ function render(attempt: Attempt): Rendered {
 /** The result of an STK push, as hosted M-Pesa relays pass it on. */
 export const mpesaRelay: Format = {
   carries: (type) => type in STATUSES,
+  eventAliases: ALIASES,
   render,
   retryDelays: [60, 300, 900, 1800, 3600],
   defaultSecret: 'generated',

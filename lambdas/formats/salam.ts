@@ -1,7 +1,7 @@
 import { USER_AGENT } from '../domain/http.ts';
 import { minorUnitPlaces } from '../domain/money.ts';
 import type { Transaction } from '../domain/transaction.ts';
-import type { Attempt, Format, Rendered } from './format.ts';
+import { type Attempt, aliasesOf, type Format, type Rendered } from './format.ts';
 import { type EventNames, methodOf, paymentIdOf, transactionEvent } from './payment-facts.ts';
 import { signatureHeader } from './signing.ts';
 import { type ExactNumber, exactInteger, thousandthsOf, toJson, wholeSeconds } from './values.ts';
@@ -63,6 +63,7 @@ function render(attempt: Attempt): Rendered {
 /** Salam Gateway's payments, refunds and disputes. */
 export const salam: Format = {
   carries: (type) => type in EVENTS,
+  eventAliases: aliasesOf(EVENTS),
   render,
   retryDelays: [300, 1800, 7200, 28_800, 86_400],
   defaultSecret: 'generated',

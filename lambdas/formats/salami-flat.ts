@@ -1,4 +1,4 @@
-import type { Attempt, Format, Rendered } from './format.ts';
+import { type Attempt, aliasesOf, type Format, type Rendered } from './format.ts';
 import { transactionEvent } from './payment-facts.ts';
 import { SALAMI_TRANSACTION_EVENTS } from './salami.ts';
 import { signatureHeader } from './signing.ts';
@@ -43,6 +43,7 @@ function render(attempt: Attempt): Rendered {
 /** Salami Gateway's bare transaction, with no envelope and no event name. */
 export const salamiFlat: Format = {
   carries: (type) => type in SALAMI_TRANSACTION_EVENTS,
+  eventAliases: aliasesOf(SALAMI_TRANSACTION_EVENTS),
   render,
   retryDelays: [5, 5, 5, 5],
   defaultSecret: 'generated',

@@ -1,7 +1,7 @@
 import { isMessageEvent, type MessageEvent, type TransactionEvent } from '../domain/event.ts';
 import { USER_AGENT } from '../domain/http.ts';
 import type { JsonObject, Transaction } from '../domain/transaction.ts';
-import type { Attempt, Format, Rendered } from './format.ts';
+import { type Attempt, aliasesOf, type Format, type Rendered } from './format.ts';
 import { type EventNames, transactionEvent } from './payment-facts.ts';
 import { hexSignature, signatureHeader } from './signing.ts';
 import { toJson, wholeSeconds } from './values.ts';
@@ -94,6 +94,7 @@ const isRefusal = (status: number): boolean => status >= 400 && status < 500 && 
 /** Salami Gateway's envelope, for payments and SMS. */
 export const salami: Format = {
   carries: (type) => type in EVENTS,
+  eventAliases: aliasesOf(EVENTS),
   render,
   retryDelays: [60, 300, 1800, 7200, 43_200, 86_400],
   onStatus: (status) => (isRefusal(status) ? 'stop' : 'retry'),

@@ -162,6 +162,8 @@ export const slack: Format = {
   carries: () => true,
   render,
   retryDelays: standard.retryDelays,
+  // Slack allows an incoming webhook one message a second.
+  rateLimit: 1,
   onStatus: standard.onStatus,
   defaultSecret: 'none',
   secretUrl: true,

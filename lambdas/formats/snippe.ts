@@ -1,6 +1,6 @@
 import type { TransactionEvent } from '../domain/event.ts';
 import { customerOf, isPhone, type Transaction } from '../domain/transaction.ts';
-import type { Attempt, Format, Rendered } from './format.ts';
+import { type Attempt, aliasesOf, type Format, type Rendered } from './format.ts';
 import { channelOf, type EventNames, paymentIdOf, receiptOf, transactionEvent } from './payment-facts.ts';
 import { signatureHeader, unixSeconds } from './signing.ts';
 import { majorUnits, thousandthsOf, toJson, wholeSeconds } from './values.ts';
@@ -54,7 +54,13 @@ export function snippeFormat(bodyOf: (name: string, event: TransactionEvent) => 
       },
     };
   }
-  return { carries: (type) => type in EVENTS, render, retryDelays: [180, 360, 720, 1440], defaultSecret: 'account' };
+  return {
+    carries: (type) => type in EVENTS,
+    eventAliases: aliasesOf(EVENTS),
+    render,
+    retryDelays: [180, 360, 720, 1440],
+    defaultSecret: 'account',
+  };
 }
 
 function dataOf(status: string, event: TransactionEvent): object {

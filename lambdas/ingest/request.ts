@@ -1,6 +1,6 @@
 import { type Callback, MAX_BODY_BYTES } from '../domain/callback.ts';
 import { newCallbackId } from '../domain/ids.ts';
-import { REDACTED } from '../domain/url.ts';
+import { REDACTED } from '../domain/redact.ts';
 import { hashToken } from '../platform/crypto.ts';
 import { environment } from '../platform/environment.ts';
 import { errorReply, type HttpEvent, type HttpReply, requestBytes } from '../platform/replies.ts';

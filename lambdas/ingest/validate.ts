@@ -13,7 +13,8 @@ import { errorMessage } from '../platform/logger.ts';
 import type { ProposedPayment } from '../providers/driver.ts';
 import { EMPTY_REPLY, type Reply } from '../providers/intake.ts';
 import { driverOf } from '../providers/registry/drivers.ts';
-import { inboundOf } from '../providers/stored.ts';
+import { settingAt } from '../providers/setting-paths.ts';
+import { inboundOf, settingsOf } from '../providers/stored.ts';
 import { getSigningKey } from '../store/accounts.ts';
 import { findExpected } from '../store/expected-payments.ts';
 import { storeFinishedCallback } from './rejection.ts';
@@ -79,7 +80,9 @@ async function refuse(
   if (unexpected || !settings.url) return unexpected;
   // The merchant trusts what is signed, so a request of unknown origin is not passed on.
   if (!callback.originChecked) throw new Error('The origin of the request could not be checked');
-  return askMerchant(app, settings.url, callback, payment);
+  // The plain settings hold the URL with its query redacted.
+  const url = settingAt(await settingsOf(app), 'validation.url') as string;
+  return askMerchant(app, url, callback, payment);
 }
 
 function refuseShortcode({ settings }: App, { payee_account }: ProposedPayment): Refusal | null {

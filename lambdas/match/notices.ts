@@ -1,15 +1,16 @@
 import { isListenerExpired } from '../domain/listener.ts';
-import { listApps, webhooks } from '../store/apps.ts';
+import { webhooks } from '../store/apps.ts';
+import { subscribedAppIds } from '../store/notice-subscribers.ts';
 import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
 
-/** Tells an account's webhooks that ask for it of a change in one webhook's health, or ends a lapsed listener. */
+/** Sends the `webhook.*` events in a webhook's outbox to the account's subscribers. Also deletes an expired listener. */
 export async function sendNotices(address: { appId: number; id: number }, context: MatchContext): Promise<void> {
   const webhook = await webhooks.get(address);
   if (webhook && isListenerExpired(webhook, Date.now())) return webhooks.delete(webhook);
   if (!webhook || webhook.owed.length === 0) return;
-  for (const app of await listApps(webhook.accountId)) {
-    const config = await context.appConfig(app.id);
+  for (const appId of await subscribedAppIds(webhook.accountId)) {
+    const config = await context.appConfig(appId);
     if (config) await fanOut(config, webhook.owed, context);
   }
   await webhooks.change(address, (current) => ({

@@ -1,6 +1,7 @@
 import type { Account, ApiKey } from '../domain/account.ts';
 import { unseal } from '../platform/crypto.ts';
 import { Collection, encodeItem } from './collection.ts';
+import { createSubscriberList } from './notice-subscribers.ts';
 import { KEY_MAX, type Key, stateTable } from './table.ts';
 
 const ACCOUNTS = 'accounts';
@@ -10,7 +11,11 @@ const keyKey = (accountId: number, id: number): Key => ({ pk: `account#${account
 const accounts = new Collection<Account>({ table: stateTable, key: ({ id }) => accountKey(id) });
 const keys = new Collection<ApiKey>({ table: stateTable, key: ({ accountId, id }) => keyKey(accountId, id) });
 
-export const createAccount = (account: Account): Promise<boolean> => accounts.create(encodeItem(account));
+export async function createAccount(account: Account): Promise<boolean> {
+  await createSubscriberList(account.id);
+  return accounts.create(encodeItem(account));
+}
+
 export const listAccounts = (): Promise<Account[]> => Array.fromAsync(accounts.query({ partition: ACCOUNTS }));
 
 export const getAccount = (id: number): Promise<Account | undefined> => accounts.get(accountKey(id));

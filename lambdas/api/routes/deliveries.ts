@@ -9,7 +9,7 @@ import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { findDeliveries, lookupForQuery, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
-import { attemptSchema, deliverySchema, deliveryView } from '../views/delivery.ts';
+import { attemptSchema, attemptView, deliverySchema, deliveryView } from '../views/delivery.ts';
 
 export const deliveryRoutes = [
   route({
@@ -48,7 +48,10 @@ export const deliveryRoutes = [
     reply: v.object({ ...deliverySchema.entries, attempts: v.array(attemptSchema) }),
     async handle(request) {
       const { value } = orNotFound(await readDelivery(await ownLogId('dlv', request)), 'delivery');
-      return { ...deliveryView(value), attempts: await attemptsOf(value) };
+      return {
+        ...deliveryView(value),
+        attempts: (await attemptsOf(value)).map((attempt) => attemptView(attempt, value)),
+      };
     },
   }),
   route({

@@ -14,13 +14,13 @@ import { createTask } from '../../store/tasks.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { invalidField, orNotFound } from '../errors.ts';
+import { eventName, eventsField, resolveEventNames, resolveEventType } from '../event-names.ts';
 import { format, instant, wholeNumber } from '../fields.ts';
 import { appOf, ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { NO_RULES, ruleFields, withRuleFields } from '../rule-fields.ts';
 import { explainMismatch } from '../views/mismatch.ts';
 import { eventType, maybeText, transactionSchema } from '../views/records.ts';
-import { eventsField } from '../webhook-fields.ts';
 
 export const previewSchema = v.object({
   data: v.array(
@@ -34,15 +34,15 @@ export const webhookToolRoutes = [
     summary: 'Send a test event once, whatever the rules say',
     method: 'POST',
     path: '/webhooks/{id}/test',
-    body: v.strictObject({ type: v.optional(eventType) }),
+    body: v.strictObject({ type: v.optional(eventName) }),
     status: 202,
     reply: v.object({ delivery_id: v.string() }),
     async handle(request) {
       const { id, appId, accountId, format } = await ownWebhook(request);
       const { carries } = formatOf(format);
       const isSms = driverOf(orNotFound(await appOf(request.caller, appId), 'app')).route === 'sms';
-      const type =
-        request.body.type ?? (isSms && carries('message.received') ? 'message.received' : 'payment.completed');
+      const usual = isSms && carries('message.received') ? 'message.received' : 'payment.completed';
+      const type = resolveEventType(request.body.type ?? usual, format);
       if (!carries(type)) throw invalidField('type', `is not an event that the ${format} format can send`);
 
       const now = Date.now();
@@ -105,7 +105,8 @@ export const webhookToolRoutes = [
     async handle(request) {
       const { body } = request;
       const app = await ownApp(request);
-      const draft = { events: body.events ?? null, rules: await withRuleFields(NO_RULES, body), format: body.format };
+      const events = body.events ? resolveEventNames(body.events, body.format) : null;
+      const draft = { events, rules: await withRuleFields(NO_RULES, body), format: body.format };
       const data = [];
       for (const { record: transaction } of (await listTransactions(app.id, {}, { limit: body.limit })).rows) {
         const type = statusEventType(transaction);

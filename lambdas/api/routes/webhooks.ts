@@ -2,10 +2,9 @@ import * as v from 'valibot';
 import { newSigningSecret } from '../../domain/account.ts';
 import { SECOND } from '../../domain/time.ts';
 import { MAX_WEBHOOKS } from '../../domain/webhook.ts';
-import { formatOf } from '../../formats/index.ts';
-import { seal, unseal } from '../../platform/crypto.ts';
 import { webhooks } from '../../store/apps.ts';
 import { allocateIds } from '../../store/counters.ts';
+import { addIfSubscriber } from '../../store/notice-subscribers.ts';
 import { ApiError, orNotFound } from '../errors.ts';
 import { overlap, url } from '../fields.ts';
 import { listOf, paging, renderAll } from '../lists.ts';
@@ -13,6 +12,7 @@ import { ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { webhookSchema, webhookView } from '../views/webhook.ts';
 import { newWebhook, webhookFields, withWebhookFields } from '../webhook-fields.ts';
+import { rotateSecret } from '../webhook-secrets.ts';
 import { secretSchema } from './accounts.ts';
 
 export const webhookRoutes = [
@@ -26,6 +26,7 @@ export const webhookRoutes = [
     reply: webhookSchema,
     async handle(request) {
       const webhook = await newWebhook(await ownApp(request), await allocateIds('webhook'), request.body);
+      await addIfSubscriber(webhook);
       if (!(await webhooks.create(webhook, MAX_WEBHOOKS)))
         throw new ApiError(422, `An app can have at most ${MAX_WEBHOOKS} webhooks`);
       return webhookView(webhook, request.caller);
@@ -61,9 +62,11 @@ export const webhookRoutes = [
     body: webhookFields,
     reply: webhookSchema,
     async handle(request) {
-      const changed = await webhooks.change(await ownWebhook(request), (current) =>
-        withWebhookFields(current, request.body),
-      );
+      const changed = await webhooks.change(await ownWebhook(request), async (current) => {
+        const next = await withWebhookFields(current, request.body);
+        await addIfSubscriber(next);
+        return next;
+      });
       return webhookView(orNotFound(changed, 'webhook'), request.caller);
     },
   }),
@@ -76,22 +79,16 @@ export const webhookRoutes = [
   }),
   route({
     name: 'rotateWebhookSecret',
-    summary: 'Give a webhook a new secret. The standard format signs with both for the overlap',
+    summary: 'Give a webhook a new secret. The standard format also signs with the old one, for the overlap',
     method: 'POST',
     path: '/webhooks/{id}/rotate-secret',
     body: overlap,
     reply: secretSchema,
     async handle(request) {
       const secret = newSigningSecret();
-      const now = Date.now();
-      const until = now + request.body.overlap_seconds * SECOND;
-      const changed = await webhooks.change(await ownWebhook(request), async (webhook) => {
-        const owner = `webhook/${webhook.id}` as const;
-        const old = await unseal(webhook.secrets, owner);
-        const previous =
-          old.secret !== null && formatOf(webhook.format).overlapsSecrets ? { secret: old.secret, until } : null;
-        return { ...webhook, signing: 'own', secrets: await seal({ ...old, secret, previous }, owner), updatedAt: now };
-      });
+      const changed = await webhooks.change(await ownWebhook(request), (webhook) =>
+        rotateSecret(webhook, secret, request.body.overlap_seconds * SECOND),
+      );
       orNotFound(changed, 'webhook');
       return { webhook_secret: secret };
     },

@@ -3,8 +3,11 @@ import type { App } from '../../domain/app.ts';
 import { iso, isoOrNull } from '../../domain/time.ts';
 import { appUrlOf, bareAppUrlOf } from '../../providers/app-url.ts';
 import { driverOf } from '../../providers/registry/drivers.ts';
+import { mergePatch } from '../../providers/setting-paths.ts';
+import { settingsOf } from '../../providers/stored.ts';
 import { anyObject } from '../fields.ts';
 import type { Caller } from '../route.ts';
+import { secretUrlsIn } from '../url-settings.ts';
 import { integer, maybeText, maybeTime, time } from './records.ts';
 
 export const appSchema = v.object({
@@ -26,6 +29,13 @@ export const appSchema = v.object({
 const OPEN_TO_FORGERY =
   'Anyone who guesses the app id can forge a callback, because require_token is off and allowed_ips is not set.';
 
+/** Only a write key sees the query of a URL. Format 1 stored it among the plain settings, so it is redacted here too. */
+async function shownSettings(app: App, scope: Caller['scope']): Promise<App['settings']> {
+  const urls =
+    scope === 'write' ? secretUrlsIn(app, await settingsOf(app)).whole : secretUrlsIn(app, app.settings).redacted;
+  return mergePatch(app.settings, urls);
+}
+
 /** A read key gets no URL that holds a token. */
 export async function appView(app: App, { scope }: Caller): Promise<v.InferOutput<typeof appSchema>> {
   const { route, validation, warnings } = driverOf(app);
@@ -37,7 +47,7 @@ export async function appView(app: App, { scope }: Caller): Promise<v.InferOutpu
     id: app.id,
     name: app.name,
     provider: app.provider,
-    settings: app.settings,
+    settings: await shownSettings(app, scope),
     callback_url: base && `${base}/callback`,
     validation_url: base && validation ? `${base}/validateTransaction` : null,
     require_token: app.token !== null && app.requireToken,

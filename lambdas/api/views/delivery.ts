@@ -1,6 +1,9 @@
 import * as v from 'valibot';
 import { type Attempt, attemptCount, DELIVERY_STATUSES, type Delivery, subjectOf } from '../../domain/delivery.ts';
+import { isOperationalEvent } from '../../domain/event.ts';
+import { redactSecrets } from '../../domain/redact.ts';
 import { iso, isoOrNull } from '../../domain/time.ts';
+import { queryValuesOf, redactQuery } from '../../domain/url.ts';
 import { eventType, integer, maybeText, maybeTime, time } from './records.ts';
 
 export const deliverySchema = v.object({
@@ -34,6 +37,20 @@ export const attemptSchema = v.object({
   response_body: maybeText,
   error: maybeText,
 }) satisfies v.GenericSchema<Attempt>;
+
+/** Attempts that were stored in format 1 hold the values in a URL's query, so those are redacted as they are read. */
+export function attemptView(attempt: Attempt, { event }: Delivery): Attempt {
+  const { url, request_body, response_body } = attempt;
+  const inNotice = isOperationalEvent(event) ? queryValuesOf(event.data.callback_url) : [];
+  return {
+    ...attempt,
+    url: redactQuery(url),
+    request_body: inNotice.length > 0 ? redactNotice(request_body) : request_body,
+    response_body: response_body && redactSecrets(response_body, [...queryValuesOf(url), ...inNotice]),
+  };
+}
+
+const redactNotice = (body: string): string => body.replace(/(?<="callback_url":")(\\.|[^"\\])*/, redactQuery);
 
 export function deliveryView(delivery: Delivery): v.InferOutput<typeof deliverySchema> {
   const { target, event, lastAttempt } = delivery;

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { EXPECTED_STATUSES, type ExpectedPayment } from '../../domain/expected-payment.ts';
 import { iso } from '../../domain/time.ts';
+import { shownUrlOf } from '../../domain/webhook.ts';
 import { metadata } from '../fields.ts';
 import { integer, maybeText, time } from './records.ts';
 
@@ -32,7 +33,7 @@ export const paymentView = (payment: ExpectedPayment): v.InferOutput<typeof paym
   checkout_request_id: payment.checkoutRequestId,
   phone_number: payment.phone,
   metadata: payment.metadata,
-  webhook_url: payment.target?.shownUrl ?? null,
+  webhook_url: payment.target && shownUrlOf(payment.target),
   format: payment.target?.format ?? null,
   transaction_id: payment.transactionId,
   expires_at: iso(payment.expiresAt),

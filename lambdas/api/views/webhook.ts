@@ -1,14 +1,14 @@
 import * as v from 'valibot';
 import { isCircuitOpen, isFailing, isSlow } from '../../domain/health.ts';
+import { REDACTED } from '../../domain/redact.ts';
 import { effectiveDelays } from '../../domain/retry.ts';
 import { iso } from '../../domain/time.ts';
-import { REDACTED } from '../../domain/url.ts';
-import type { Webhook } from '../../domain/webhook.ts';
+import { rateLimitOf, shownUrlOf, type Webhook } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
 import { unseal } from '../../platform/crypto.ts';
-import { getSigningKey } from '../../store/accounts.ts';
 import type { Caller } from '../route.ts';
 import { shownRules } from '../rule-fields.ts';
+import { secretInForce } from '../webhook-secrets.ts';
 import { integer, maybeText, time } from './records.ts';
 
 export const webhookState = v.picklist(['healthy', 'slow', 'failing', 'down', 'disabled']);
@@ -24,6 +24,8 @@ export const webhookSchema = v.object({
   ...shownRules,
   retry_delays: v.array(integer),
   max_attempts: integer,
+  rate_limit: v.nullable(v.number()),
+  headers: v.record(v.string(), v.string()),
   check_url: v.boolean(),
   enabled: v.boolean(),
   disabled_reason: maybeText,
@@ -41,10 +43,10 @@ export function stateOf({ enabled, health }: Webhook): v.InferOutput<typeof webh
   return isSlow(health, Date.now()) ? 'slow' : 'healthy';
 }
 
-/** A read key gets no secret, be it in the URL or the options. */
+/** A read key gets no secret, whether it is in the URL, the headers or the options. */
 export async function webhookView(webhook: Webhook, { scope }: Caller): Promise<v.InferOutput<typeof webhookSchema>> {
   const format = formatOf(webhook.format);
-  const { url, secret, options } = await unseal(webhook.secrets, `webhook/${webhook.id}`);
+  const { url, secret, options, headers = {} } = await unseal(webhook.secrets, `webhook/${webhook.id}`);
   const seesSecrets = scope === 'write';
   const shownOptions = Object.entries(options).map(([name, value]) => [
     name,
@@ -54,16 +56,16 @@ export async function webhookView(webhook: Webhook, { scope }: Caller): Promise<
   return {
     id: webhook.id,
     app_id: webhook.appId,
-    callback_url: seesSecrets ? url : webhook.shownUrl,
+    callback_url: seesSecrets ? url : shownUrlOf(webhook),
     format: webhook.format,
     signing: webhook.signing,
-    ...(seesSecrets && {
-      webhook_secret: webhook.signing === 'account' ? await getSigningKey(webhook.accountId) : secret,
-    }),
+    ...(seesSecrets && { webhook_secret: await secretInForce(webhook, secret) }),
     events: webhook.events,
     ...webhook.rules,
     retry_delays: retryDelays,
     max_attempts: retryDelays.length + 1,
+    rate_limit: rateLimitOf(webhook, format),
+    headers: seesSecrets ? headers : Object.fromEntries(Object.keys(headers).map((name) => [name, REDACTED])),
     check_url: webhook.checkUrl,
     enabled: webhook.enabled,
     disabled_reason: webhook.disabledReason,

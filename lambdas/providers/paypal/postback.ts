@@ -1,4 +1,6 @@
 import { type HttpClient, isResponse, USER_AGENT } from '../../domain/http.ts';
+import { redactSecrets } from '../../domain/redact.ts';
+import { queryValuesOf } from '../../domain/url.ts';
 import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Confirmation, Inbound } from '../driver.ts';
 
@@ -12,10 +14,11 @@ export async function postBack(
   settings: { sandbox?: boolean | undefined; verify_url?: string | undefined },
   send: HttpClient,
 ): Promise<Confirmation> {
+  const url = settings.verify_url ?? (settings.sandbox ? SANDBOX : LIVE);
   const outcome = await send(
     {
       method: 'POST',
-      url: settings.verify_url ?? (settings.sandbox ? SANDBOX : LIVE),
+      url,
       // PayPal answers 403 to a request without a user agent.
       headers: { 'Content-Type': 'application/x-www-form-urlencoded', 'User-Agent': USER_AGENT },
       body: Buffer.concat([Buffer.from('cmd=_notify-validate&'), callback.body]),
@@ -30,6 +33,6 @@ export async function postBack(
   if (verdict === 'INVALID') return { result: 'forged', reason: 'PayPal answered the postback with INVALID' };
   return {
     result: 'unanswered',
-    reason: `PayPal answered the postback with ${outcome.status}: ${quoteSafely(outcome.body)}`,
+    reason: `PayPal answered the postback with ${outcome.status}: ${quoteSafely(redactSecrets(outcome.body, queryValuesOf(url)))}`,
   };
 }

@@ -1,6 +1,6 @@
 import { type HttpOutcome, type HttpResponse, isResponse } from '../../../domain/http.ts';
+import { REDACTED } from '../../../domain/redact.ts';
 import type { Json, JsonObject } from '../../../domain/transaction.ts';
-import { REDACTED } from '../../../domain/url.ts';
 import { parseJson } from '../../../reading/json.ts';
 import { scalarText } from '../../../reading/scalar.ts';
 import { clip, trim } from '../../../reading/text.ts';
