@@ -1,7 +1,8 @@
 import { Fields } from './fields.ts';
 import { parseForm } from './form.ts';
 import { parseJsonExactly } from './json.ts';
-import { decodeText, trim } from './text.ts';
+import { decodeText } from './text.ts';
+import { trim } from './trim.ts';
 import { quoteSafely, Unreadable } from './unreadable.ts';
 
 export interface Body {

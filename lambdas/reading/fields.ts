@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from '../domain/transaction.ts';
 import { isBlank, Numeral, scalarText } from './scalar.ts';
-import { clip, trim } from './text.ts';
+import { clip } from './text.ts';
+import { trim } from './trim.ts';
 import { orNull, quoteSafely, Unreadable } from './unreadable.ts';
 
 // An `import` of this module would load all of its lazy exports, at every cold start of ipn.

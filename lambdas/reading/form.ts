@@ -1,4 +1,5 @@
-import { charsetOf, type Decode, decoderForCharset, decodeText, trim, utf8Or } from './text.ts';
+import { charsetOf, type Decode, decoderForCharset, decodeText, utf8Or } from './text.ts';
+import { trim } from './trim.ts';
 
 export type Pair = [name: string, value: string];
 

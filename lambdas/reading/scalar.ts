@@ -1,4 +1,4 @@
-import { trim } from './text.ts';
+import { trim } from './trim.ts';
 
 /** A JSON number as it was written. A float would round long ids and large amounts. */
 export class Numeral {

@@ -112,17 +112,6 @@ function salvagedUtf16(bytes: Buffer): Buffer | null {
   return Buffer.from(units, 'latin1');
 }
 
-const PADDING = /[\s\p{Cc}\u200B\u200E\u200F\u2060]/u;
-
-/** Also trims control and zero-width characters, which copying and C strings leave behind. */
-export function trim(text: string): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && PADDING.test(text.charAt(start))) start++;
-  while (end > start && PADDING.test(text.charAt(end - 1))) end--;
-  return text.slice(start, end);
-}
-
 /** Well-formed text of at most `limit` UTF-16 units, never cut inside a character. */
 export function clip(text: string, limit: number): string {
   if (text.length <= limit) return text.toWellFormed();

@@ -3,7 +3,8 @@ import { REDACTED } from '../../../domain/redact.ts';
 import type { Json, JsonObject } from '../../../domain/transaction.ts';
 import { parseJson } from '../../../reading/json.ts';
 import { scalarText } from '../../../reading/scalar.ts';
-import { clip, trim } from '../../../reading/text.ts';
+import { clip } from '../../../reading/text.ts';
+import { trim } from '../../../reading/trim.ts';
 import { orNull } from '../../../reading/unreadable.ts';
 
 const LONGEST_QUOTE = 200;
