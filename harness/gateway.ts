@@ -5,8 +5,9 @@ import { type AttributeValue, paginateScan } from '@aws-sdk/client-dynamodb';
 import { GetQueueAttributesCommand, PurgeQueueCommand } from '@aws-sdk/client-sqs';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
 import type { TableName } from '../lambdas/store/schema.ts';
-import type { QueueName } from '../lib/function-specs.ts';
+import { type QueueName, WORK_QUEUE_NAMES } from '../lib/function-specs.ts';
 import {
+  type Activity,
   type AwsAnswer,
   type AwsCall,
   type Interceptor,
@@ -18,6 +19,9 @@ import {
 import { RoleCheck } from './role-check.ts';
 
 export { type AwsAnswer, type AwsCall, awsError, type Interceptor } from '../local/runtime.ts';
+
+/** Pass as `paused` for a gateway whose background work runs only when a `Pump` does it. */
+export const ALL_ACTIVITIES: readonly Activity[] = [...WORK_QUEUE_NAMES, 'scheduler', 'sweeper', 'expiry'];
 
 export interface GatewayOptions extends Partial<RuntimeOptions> {
   /** False keeps `calls` and `logs` empty, for long runs. Roles are checked all the same. */

@@ -1,7 +1,14 @@
 import { afterAll, afterEach, beforeAll } from '@jest/globals';
 import { Pump } from '../../harness/pump.ts';
 import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
-import { type AwsCall, awsError, type Gateway, type Interceptor, startGateway } from '../support/gateway.ts';
+import {
+  ALL_ACTIVITIES,
+  type AwsCall,
+  awsError,
+  type Gateway,
+  type Interceptor,
+  startGateway,
+} from '../support/gateway.ts';
 import { type Merchant, newMerchant, type TestApp } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
 import { type Answer, closeReceivers, type Received } from '../support/receiver.ts';
@@ -30,7 +37,7 @@ const withoutLongPoll: Interceptor = (call, proceed) =>
 
 export const startPaused = (options = {}) =>
   startGateway({
-    paused: [...WORK_QUEUE_NAMES, 'scheduler', 'sweeper'],
+    paused: ALL_ACTIVITIES,
     interceptors: [withoutLongPoll],
     ...options,
   });
