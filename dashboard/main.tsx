@@ -1,7 +1,7 @@
 import { render, type VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { ApiError, setKey } from './api/client.ts';
-import { go, link } from './navigation.ts';
+import { link, navigate } from './navigation.ts';
 import { SignIn } from './pages/sign-in.tsx';
 import {
   forgetKey,
@@ -14,7 +14,7 @@ import {
   storeKey,
 } from './session.ts';
 import { Shell } from './shell.tsx';
-import { Failure, Loading } from './ui/load.tsx';
+import { LoadError, Loading } from './ui/load.tsx';
 import { applyStoredTheme } from './ui/theme.tsx';
 
 const REFUSED = 'Your key is no longer valid. Sign in again.';
@@ -48,7 +48,7 @@ function Dashboard(): VNode {
   useEffect(resume, []);
 
   if (!identity && resuming) {
-    return <main class="gate">{resuming === true ? <Loading /> : <Failure error={resuming} retry={resume} />}</main>;
+    return <main class="gate">{resuming === true ? <Loading /> : <LoadError error={resuming} retry={resume} />}</main>;
   }
   if (!identity) {
     return <SignIn notice={notice} signIn={(key, remember) => enter(key).then(() => storeKey(key, remember))} />;
@@ -64,7 +64,7 @@ function Dashboard(): VNode {
     },
     signOut() {
       leave();
-      go(link('/'));
+      navigate(link('/'));
     },
   };
   return (

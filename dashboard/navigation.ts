@@ -3,7 +3,7 @@ import { type Query, withQuery } from './api/client.ts';
 import type { Message, Transaction } from './api/types.ts';
 
 /** Places live in the fragment, so that receipts and references reach no server's log. */
-export interface Place {
+export interface PageLocation {
   path: string;
   query: Record<string, string>;
 }
@@ -22,18 +22,18 @@ export const storyLink = ({ app_id, transaction_id }: Pick<Transaction, 'app_id'
 export const messageLink = ({ sms_app_id, message_id }: Pick<Message, 'sms_app_id' | 'message_id'>): string =>
   link(`/messages/${sms_app_id}/${encodeURIComponent(message_id)}`);
 
-export const go = (to: string): void => location.assign(to);
+export const navigate = (to: string): void => location.assign(to);
 export const redirect = (to: string): void => location.replace(to);
 
-function currentPlace(): Place {
+function currentLocation(): PageLocation {
   const [, path, search] = /^#?([^?]*)(.*)$/.exec(location.hash) ?? [];
   return { path: path || '/', query: Object.fromEntries(new URLSearchParams(search)) };
 }
 
-export function usePlace(): Place {
-  const [place, setPlace] = useState(currentPlace);
+export function useLocation(): PageLocation {
+  const [place, setPlace] = useState(currentLocation);
   useEffect(() => {
-    const follow = (): void => setPlace(currentPlace());
+    const follow = (): void => setPlace(currentLocation());
     addEventListener('hashchange', follow);
     follow();
     return () => removeEventListener('hashchange', follow);

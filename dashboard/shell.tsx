@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useErrorBoundary, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { link, matchPath, type Place, usePlace } from './navigation.ts';
+import { link, matchPath, type PageLocation, useLocation } from './navigation.ts';
 import { Accounts } from './pages/accounts.tsx';
 import { ROUTES } from './routes.ts';
 import { useSession } from './session.ts';
 import { Brand, Icon, type IconName } from './ui/icons.tsx';
-import { Empty, Page } from './ui/layout.tsx';
-import { Failure } from './ui/load.tsx';
+import { EmptyState, Page } from './ui/layout.tsx';
+import { LoadError } from './ui/load.tsx';
 import { ThemeButton } from './ui/theme.tsx';
 import { Toasts } from './ui/toast.tsx';
 
@@ -34,10 +34,10 @@ const MERCHANT_MENU: Menu = {
 const OPERATOR_MENU: Menu = { '': [['/', 'Accounts', 'apps']] };
 const ACCESS = { operator: 'Manages accounts', write: 'Full access', read: 'Read only' };
 
-function Content({ path, query }: Place): VNode {
+function Content({ path, query }: PageLocation): VNode {
   const { scope, canWrite } = useSession();
   const [error, retry] = useErrorBoundary();
-  if (error) return <Failure error={error} retry={retry} />;
+  if (error) return <LoadError error={error} retry={retry} />;
   if (scope === 'operator') return <Accounts />;
   for (const [pattern, Shown, needs] of ROUTES) {
     const params = matchPath(pattern, path);
@@ -45,24 +45,24 @@ function Content({ path, query }: Place): VNode {
     if (canWrite || !needs) return <Shown params={params} query={query} />;
     return (
       <Page title="Read only">
-        <Empty icon="key" title="Your key cannot make changes">
+        <EmptyState icon="key" title="Your key cannot make changes">
           Sign in with a key that has full access.
-        </Empty>
+        </EmptyState>
       </Page>
     );
   }
   return (
     <Page title="Page not found">
-      <Empty icon="search" title="There is nothing at this address">
+      <EmptyState icon="search" title="There is nothing at this address">
         <a href={link('/')}>Go to the start</a>
-      </Empty>
+      </EmptyState>
     </Page>
   );
 }
 
 export function Shell(): VNode {
   const { scope, account, signOut } = useSession();
-  const place = usePlace();
+  const place = useLocation();
   const [menuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
   const section = scope === 'operator' ? '/' : `/${place.path.split('/')[1]}`.replace('/search', '/');

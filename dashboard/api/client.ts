@@ -1,10 +1,12 @@
+import { whenSlotIsFree } from './request-queue.ts';
 import type { App, List } from './types.ts';
 
 export type Query = Record<string, string | number | null | undefined>;
 
-/** A search asks every app at once, and must not use up the functions that the providers need too. */
-const MAX_IN_FLIGHT = 6;
 const TIMEOUT_MS = 35_000;
+/** What API Gateway answers when it, or the function behind it, is throttled. */
+const BUSY_STATUSES = [429, 503];
+const RETRY_DELAYS_MS = [300, 1000, 2500];
 
 export class ApiError extends Error {
   /** 0 when no answer came. */
@@ -24,41 +26,45 @@ export function setKey(key: string, onRefused: () => void = () => {}): void {
   credentials = { key, onRefused };
 }
 
-let inFlight = 0;
-const waiting: (() => void)[] = [];
-
-async function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-  if (inFlight < MAX_IN_FLIGHT) inFlight++;
-  else await new Promise<void>((start) => waiting.push(start));
-  try {
-    return await work();
-  } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else inFlight--;
-  }
-}
-
 export function withQuery(path: string, query: Query = {}): string {
   const given = Object.entries(query).flatMap(([name, value]) => ((value ?? '') === '' ? [] : [[name, `${value}`]]));
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-async function request<Reply>(method: string, path: string, body?: object): Promise<Reply> {
-  const asked = credentials;
-  const { status, text } = await inTurn(async () => {
+interface RawReply {
+  status: number;
+  text: string;
+}
+
+async function sendOnce(key: string, method: string, path: string, body?: object): Promise<RawReply> {
+  try {
     const response = await fetch(`/api/v1${path}`, {
       method,
-      headers: { authorization: `Bearer ${asked.key}`, ...(body && { 'content-type': 'application/json' }) },
+      headers: { authorization: `Bearer ${key}`, ...(body && { 'content-type': 'application/json' }) },
       body: body && JSON.stringify(body),
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     return { status: response.status, text: await response.text() };
-  }).catch(() => {
+  } catch {
     throw new ApiError(0, 'The gateway did not answer. Check your connection and try again');
-  });
+  }
+}
+
+/** Only reads are retried: a write that got a 503 may have been applied. The slot is held meanwhile, to ease the load. */
+async function sendWithRetries(key: string, method: string, path: string, body?: object): Promise<RawReply> {
+  for (const delay of method === 'GET' ? RETRY_DELAYS_MS : []) {
+    const reply = await sendOnce(key, method, path, body);
+    if (!BUSY_STATUSES.includes(reply.status)) return reply;
+    await new Promise((resolve) => setTimeout(resolve, delay * (0.5 + Math.random())));
+  }
+  return sendOnce(key, method, path, body);
+}
+
+async function request<Reply>(method: string, path: string, body?: object): Promise<Reply> {
+  const used = credentials;
+  const { status, text } = await whenSlotIsFree(() => sendWithRetries(used.key, method, path, body));
   if (status < 300) return text ? JSON.parse(text) : (undefined as Reply);
-  if (status === 401 && asked === credentials) asked.onRefused();
+  if (status === 401 && used === credentials) used.onRefused();
   throw errorFrom(status, text);
 }
 
@@ -92,7 +98,7 @@ export async function getAll<Row>(path: string, query: Query = {}): Promise<Row[
   return rows;
 }
 
-/** The API lists by app, and a merchant thinks by account. */
+/** Joins one list of several apps, since the API has no list for a whole account. */
 export async function acrossApps<Row>(apps: App[], list: (appPath: string) => Promise<Row[]>): Promise<Row[]> {
   return (await Promise.all(apps.map(({ id }) => list(`/apps/${id}`)))).flat();
 }

@@ -1,18 +1,19 @@
 import type { Callback, Delivery, ExpectedPayment, Message, Transaction, Webhook } from '../api/types.ts';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
-export type Look = readonly [label: string, tone: Tone];
+export type StatusLabel = readonly [label: string, tone: Tone];
 
-export const TRANSACTION_STATUS: Record<NonNullable<Transaction['status']>, Look> = {
+export const TRANSACTION_STATUS: Record<NonNullable<Transaction['status']>, StatusLabel> = {
   STATUS_COMPLETED: ['Completed', 'good'],
   STATUS_PENDING: ['Pending', 'info'],
   STATUS_FAILED: ['Failed', 'bad'],
   STATUS_REVERSED: ['Reversed', 'warn'],
 };
 
-export const lookOf = ({ status }: Transaction): Look => (status ? TRANSACTION_STATUS[status] : ['Unknown', 'plain']);
+export const transactionStatus = ({ status }: Transaction): StatusLabel =>
+  status ? TRANSACTION_STATUS[status] : ['Unknown', 'plain'];
 
-export const DELIVERY_STATUS: Record<Delivery['status'], Look> = {
+export const DELIVERY_STATUS: Record<Delivery['status'], StatusLabel> = {
   success: ['Delivered', 'good'],
   pending: ['Sending', 'info'],
   retrying: ['Retrying', 'info'],
@@ -20,7 +21,7 @@ export const DELIVERY_STATUS: Record<Delivery['status'], Look> = {
   abandoned: ['Abandoned', 'bad'],
 };
 
-export const CALLBACK_STATUS: Record<Callback['status'], Look> = {
+export const CALLBACK_STATUS: Record<Callback['status'], StatusLabel> = {
   processed: ['Processed', 'good'],
   received: ['Received', 'info'],
   ignored: ['Ignored', 'plain'],
@@ -28,14 +29,14 @@ export const CALLBACK_STATUS: Record<Callback['status'], Look> = {
   rejected: ['Rejected', 'bad'],
 };
 
-export const MESSAGE_STATUS: Record<Message['status'], Look> = {
+export const MESSAGE_STATUS: Record<Message['status'], StatusLabel> = {
   received: ['Received', 'good'],
   delivered: ['Delivered', 'good'],
   pending: ['Pending', 'info'],
   failed: ['Failed', 'bad'],
 };
 
-export const EXPECTED_STATUS: Record<ExpectedPayment['status'], Look> = {
+export const EXPECTED_STATUS: Record<ExpectedPayment['status'], StatusLabel> = {
   pending: ['Waiting', 'info'],
   completed: ['Paid', 'good'],
   failed: ['Failed', 'bad'],
@@ -43,7 +44,7 @@ export const EXPECTED_STATUS: Record<ExpectedPayment['status'], Look> = {
   expired: ['Expired', 'warn'],
 };
 
-export const WEBHOOK_STATE: Record<Webhook['state'], Look> = {
+export const WEBHOOK_STATE: Record<Webhook['state'], StatusLabel> = {
   healthy: ['Healthy', 'good'],
   slow: ['Slow', 'warn'],
   failing: ['Failing', 'bad'],

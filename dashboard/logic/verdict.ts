@@ -1,6 +1,6 @@
 import type { Delivery, Story, Webhook } from '../api/types.ts';
 import { hasFailed, type Tone } from './statuses.ts';
-import { destinationOf, fromNow, listed, sentence } from './words.ts';
+import { asSentence, destinationName, fromNow, joinNames } from './text.ts';
 
 /** The answer to "I paid, where is my order?". */
 export interface Verdict {
@@ -34,7 +34,7 @@ export function verdictOf(story: Story, deliveries: Delivery[], webhooks: Webhoo
         ? { tone: 'plain', headline: 'A transfer between your own accounts', detail: 'No webhook is sent for these.' }
         : afterPayment(story, deliveries, webhooks, now);
     case 'STATUS_FAILED': {
-      const quote = story.failure_reason ? ` The provider said: ${sentence(story.failure_reason)}` : '';
+      const quote = story.failure_reason ? ` The provider said: ${asSentence(story.failure_reason)}` : '';
       const detail = FAILURES[story.failure_code ?? 'failed'] + quote;
       return { tone: 'bad', headline: `This ${noun} did not go through`, detail };
     }
@@ -51,7 +51,7 @@ export function verdictOf(story: Story, deliveries: Delivery[], webhooks: Webhoo
 
 function afterPayment(story: Story, deliveries: Delivery[], webhooks: Webhook[], now: number): Verdict {
   const paid = story.transaction_type === 'PAYMENT_OUT' ? 'Paid out' : 'Paid';
-  const names = (some: Delivery[]): string => listed(some.map((one) => destinationOf(one, webhooks)));
+  const names = (some: Delivery[]): string => joinNames(some.map((one) => destinationName(one, webhooks)));
   // A Slack message or a text releases no order, and a refund's delivery says nothing of its payment's.
   const isSlack = (id: number | null): boolean => webhooks.some((one) => one.id === id && one.format === 'slack');
   const wanted = story.parent_transaction_id ? MONEY_MOVED : MONEY_MOVED.slice(0, 2);
@@ -76,7 +76,7 @@ function afterPayment(story: Story, deliveries: Delivery[], webhooks: Webhook[],
   }
   const underWay = news.filter(({ status }) => status !== 'success');
   if (underWay.length > 0 || (news.length === 0 && isSettling(story, now))) {
-    const detail = sentence(underWay.find(({ reason }) => reason)?.reason ?? 'This page updates by itself');
+    const detail = asSentence(underWay.find(({ reason }) => reason)?.reason ?? 'This page updates by itself');
     return { tone: 'info', headline: `${paid}, and the news is on its way`, detail };
   }
   if (news.length === 0) {

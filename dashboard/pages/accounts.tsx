@@ -3,14 +3,14 @@ import { getAll, post } from '../api/client.ts';
 import type { Account } from '../api/types.ts';
 import { NewKey, NewKeyButton } from '../parts/new-key.tsx';
 import { DialogButton } from '../ui/actions.tsx';
-import { Field, type Typed } from '../ui/form.tsx';
-import { Card, Empty, Page, Time } from '../ui/layout.tsx';
+import { Field, type FieldReader } from '../ui/form.tsx';
+import { Card, EmptyState, Page, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 
 export function Accounts(): VNode {
   const load = useLoad(() => getAll<Account>('/accounts'));
-  async function create(typed: Typed): Promise<VNode> {
+  async function create(typed: FieldReader): Promise<VNode> {
     const { api_key } = await post<{ api_key: string }>('/accounts', { name: typed('name') });
     load.reload();
     return <NewKey value={api_key} />;
@@ -19,7 +19,7 @@ export function Accounts(): VNode {
     <DialogButton
       label="New account"
       icon="plus"
-      look="primary"
+      variant="primary"
       title="New account"
       submit="Create account"
       onSubmit={create}
@@ -37,9 +37,9 @@ export function Accounts(): VNode {
         <Loaded load={load}>
           {(accounts) =>
             accounts.length === 0 ? (
-              <Empty icon="apps" title="No accounts yet">
+              <EmptyState icon="apps" title="No accounts yet">
                 Create one, and you get its first API key.
-              </Empty>
+              </EmptyState>
             ) : (
               <Table
                 label="Accounts"
@@ -52,7 +52,7 @@ export function Accounts(): VNode {
                     label: 'Actions',
                     kind: 'actions',
                     cell: ({ id, name }) => (
-                      <NewKeyButton path={`/accounts/${id}/keys`} title={`New key for ${name}`} look="small" />
+                      <NewKeyButton path={`/accounts/${id}/keys`} title={`New key for ${name}`} variant="small" />
                     ),
                   },
                 ]}

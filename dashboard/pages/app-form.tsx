@@ -6,10 +6,10 @@ import { settingAt } from '../../lambdas/providers/setting-paths.ts';
 import { get, getAll, patch, post } from '../api/client.ts';
 import type { App, Format } from '../api/types.ts';
 import { settingsFrom, splitList } from '../logic/providers.ts';
-import { go, link, type PageProps } from '../navigation.ts';
+import { link, navigate, type PageProps } from '../navigation.ts';
 import { useSession } from '../session.ts';
-import { CancelLink, Check, Field, Form, type Typed } from '../ui/form.tsx';
-import { Card, Fold, Page } from '../ui/layout.tsx';
+import { CancelLink, Checkbox, Field, type FieldReader, Form } from '../ui/form.tsx';
+import { Card, Disclosure, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
 
@@ -19,7 +19,7 @@ function SettingInput({ setting, app }: { setting: SettingField; app?: App }): V
   const required = setting.required && !group;
   const value = app && settingAt(app.settings, path);
   const common = { name: `settings.${path}`, label, hint, optional: !required && !group };
-  if (kind === 'flag') return <Check {...common} checked={value === ticked} />;
+  if (kind === 'flag') return <Checkbox {...common} checked={value === ticked} />;
   if (kind !== 'secret') return <Field {...common} required={required} value={[value].flat().join(', ')} />;
   return (
     <Field
@@ -42,7 +42,7 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
       .filter((one) => one.group === group)
       .map((one) => <SettingInput key={providerName + one.path} setting={one} app={app} />);
 
-  async function save(typed: Typed): Promise<void> {
+  async function save(typed: FieldReader): Promise<void> {
     const addresses = splitList(typed('allowed_ips'));
     const fields = {
       name: typed('name'),
@@ -56,7 +56,7 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
     // The app is saved either way, and an error here would invite a second one.
     await reloadApps().catch(() => {});
     toast(app ? 'The app is saved' : 'The app is ready');
-    go(link(`/apps/${saved.id}`));
+    navigate(link(`/apps/${saved.id}`));
   }
 
   return (
@@ -92,11 +92,11 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
           {fieldsOf()}
           <div class="folds">
             {groups.map((group) => (
-              <Fold key={group} summary={group}>
+              <Disclosure key={group} summary={group}>
                 {fieldsOf(group)}
-              </Fold>
+              </Disclosure>
             ))}
-            <Fold summary="Advanced">
+            <Disclosure summary="Advanced">
               {provider.handles !== 'events' && (
                 <Field
                   name="allowed_ips"
@@ -114,14 +114,14 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
                 />
               )}
               {provider.urlToken && (
-                <Check
+                <Checkbox
                   name="allow_bare_id"
                   label="Also take callbacks without the URL token"
                   checked={app && !app.require_token}
                   hint="For URLs that are already registered. Anyone can then forge a callback, unless you limit the addresses."
                 />
               )}
-            </Fold>
+            </Disclosure>
           </div>
         </Card>
       </Form>

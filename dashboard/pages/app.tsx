@@ -4,14 +4,14 @@ import { settingAt } from '../../lambdas/providers/setting-paths.ts';
 import { ApiError, get, getPage, post, remove } from '../api/client.ts';
 import type { App, Callback } from '../api/types.ts';
 import { CALLBACK_STATUS } from '../logic/statuses.ts';
-import { dateTime } from '../logic/words.ts';
-import { go, link, type PageProps } from '../navigation.ts';
+import { formatDateTime } from '../logic/text.ts';
+import { link, navigate, type PageProps } from '../navigation.ts';
 import { Registration } from '../parts/registration.tsx';
 import { OVERLAPS } from '../parts/webhook-actions.tsx';
 import { AddWebhook, WebhookTable } from '../parts/webhook-table.tsx';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
-import { Field, type Typed } from '../ui/form.tsx';
+import { Field, type FieldReader } from '../ui/form.tsx';
 import { Badge, Card, Facts, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
@@ -26,8 +26,8 @@ function LastCallback({ id }: { id: number }): VNode {
       {([last]) =>
         last ? (
           <span class="row">
-            <a href={link('/callbacks', { app: id })}>{dateTime(last.received_at)}</a>
-            <Badge look={CALLBACK_STATUS[last.status]} />
+            <a href={link('/callbacks', { app: id })}>{formatDateTime(last.received_at)}</a>
+            <Badge status={CALLBACK_STATUS[last.status]} />
           </span>
         ) : (
           'None yet'
@@ -52,17 +52,17 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
             .replace(/^false$/, '') || null,
     ];
   });
-  async function rotate(typed: Typed): Promise<void> {
+  async function rotate(typed: FieldReader): Promise<void> {
     await post(`/apps/${app.id}/rotate-token`, { overlap_seconds: typed('overlap_seconds') });
     toast('The URLs have changed. Register them with the provider');
     onChange();
   }
-  async function destroy(typed: Typed): Promise<void> {
+  async function destroy(typed: FieldReader): Promise<void> {
     if (typed('name') !== app.name) throw new ApiError(422, "name is not the app's name", 'name');
     await remove(`/apps/${app.id}`);
     await reloadApps();
     toast('The app is deleted');
-    go(link('/apps'));
+    navigate(link('/apps'));
   }
   const edit = canWrite && (
     <a class="button small" href={link(`/apps/${app.id}/edit`)}>
@@ -78,7 +78,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
           'Last callback': profileOf(app).handles !== 'events' && <LastCallback id={app.id} />,
           ...Object.fromEntries(shown),
           'URL token': urlToken && (app.require_token ? 'Required' : 'Not required'),
-          'Old URLs end': app.previous_token_expires_at && dateTime(app.previous_token_expires_at),
+          'Old URLs end': app.previous_token_expires_at && formatDateTime(app.previous_token_expires_at),
           'Allowed addresses': app.allowed_ips && [app.allowed_ips].flat().join(', '),
           'Default format': app.default_format,
         }}
@@ -99,7 +99,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
           )}
           <DialogButton
             label="Delete"
-            look="danger"
+            variant="danger"
             title="Delete this app?"
             submit="Delete app"
             danger

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
-import { count } from '../logic/words.ts';
+import { pluralize } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { NeedsApp } from '../parts/needs-app.tsx';
 import { useSession } from '../session.ts';
@@ -32,7 +32,7 @@ export function Apps(): VNode {
                     label: 'Name',
                     cell: (app) => app.name,
                     note: ({ warnings }) =>
-                      warnings.length > 0 && <Badge look={[count(warnings.length, 'warning'), 'warn']} />,
+                      warnings.length > 0 && <Badge status={[pluralize(warnings.length, 'warning'), 'warn']} />,
                   },
                   { label: 'Provider', cell: (app) => profileOf(app).label, note: (app) => profileOf(app).summary },
                   { label: 'Id', cell: (app) => app.id },

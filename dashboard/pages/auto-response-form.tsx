@@ -4,12 +4,12 @@ import { ApiError, patch, post, remove } from '../api/client.ts';
 import type { App, AutoResponse } from '../api/types.ts';
 import { takesPayments } from '../logic/providers.ts';
 import { ruleFields, rulesIn } from '../logic/rules.ts';
-import { go, link, type PageProps } from '../navigation.ts';
+import { link, navigate, type PageProps } from '../navigation.ts';
 import { NeedsApp } from '../parts/needs-app.tsx';
 import { RuleEditor, RulePreview } from '../parts/rule-editor.tsx';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
-import { CancelLink, Check, Field, Form, type Typed } from '../ui/form.tsx';
+import { CancelLink, Checkbox, Field, type FieldReader, Form } from '../ui/form.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
@@ -28,14 +28,14 @@ const choices = (apps: App[]): [number, string][] => apps.map(({ id, name }) => 
 
 function finish(news: string): void {
   toast(news);
-  go(link('/auto-responses'));
+  navigate(link('/auto-responses'));
 }
 
 function Editor({ response, paying, texting }: { response?: AutoResponse; paying: App[]; texting: App[] }): VNode {
   const [appId, setAppId] = useState(response?.app_id ?? paying[0]?.id ?? 0);
   const [template, setTemplate] = useState(response?.template ?? SUGGESTED);
   const [rules, setRules] = useState(response ? rulesIn(response) : []);
-  async function save(typed: Typed): Promise<void> {
+  async function save(typed: FieldReader): Promise<void> {
     const fields = {
       sms_app_id: typed('sms_app_id'),
       template,
@@ -87,7 +87,7 @@ function Editor({ response, paying, texting }: { response?: AutoResponse; paying
                 )}
               </p>
             </div>
-            <Check
+            <Checkbox
               name="enabled"
               label="Send it"
               checked={response?.enabled ?? true}
@@ -116,7 +116,7 @@ export function AutoResponseForm({ params: [id] }: PageProps): VNode {
   const destroy = load.data?.response && (
     <DialogButton
       label="Delete"
-      look="danger"
+      variant="danger"
       title="Delete this auto-response?"
       submit="Delete auto-response"
       danger

@@ -5,7 +5,7 @@ import { takesPayments } from '../logic/providers.ts';
 import { describeRules } from '../logic/rules.ts';
 import { link } from '../navigation.ts';
 import { useSession } from '../session.ts';
-import { AddLink, Badge, Card, Empty, Page } from '../ui/layout.tsx';
+import { AddLink, Badge, Card, EmptyState, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 
@@ -24,9 +24,9 @@ export function AutoResponses(): VNode {
         <Loaded load={useLoad(() => loadAutoResponses(apps))}>
           {(responses) =>
             responses.length === 0 ? (
-              <Empty icon="reply" title="No auto-responses yet">
+              <EmptyState icon="reply" title="No auto-responses yet">
                 Thank each customer by SMS, through your Africa's Talking or Twilio app.
-              </Empty>
+              </EmptyState>
             ) : (
               <Table<AutoResponse>
                 label="Auto-responses"
@@ -39,7 +39,7 @@ export function AutoResponses(): VNode {
                   {
                     label: 'State',
                     kind: 'status',
-                    cell: (row) => <Badge look={row.enabled ? ['On', 'good'] : ['Off', 'plain']} />,
+                    cell: (row) => <Badge status={row.enabled ? ['On', 'good'] : ['Off', 'plain']} />,
                   },
                 ]}
               />

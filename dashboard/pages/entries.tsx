@@ -3,13 +3,13 @@ import type { VNode } from 'preact';
 import { get, getAll, getPage, nullIfMissing } from '../api/client.ts';
 import type { Callback, DeliveryDetail, Message, Webhook } from '../api/types.ts';
 import { CALLBACK_STATUS, DELIVERY_STATUS, MESSAGE_STATUS, pollDelay } from '../logic/statuses.ts';
-import { destinationOf, sentence } from '../logic/words.ts';
+import { asSentence, destinationName } from '../logic/text.ts';
 import { link, type PageProps } from '../navigation.ts';
-import { CallbackFolds, MEANINGS, ReprocessButton } from '../parts/callback.tsx';
-import { Attempts, progressOf, ReplayButton } from '../parts/delivery.tsx';
+import { CallbackList, MEANINGS, ReprocessButton } from '../parts/callback.tsx';
+import { Attempts, describeProgress, ReplayButton } from '../parts/delivery.tsx';
 import { useSession } from '../session.ts';
 import { Code } from '../ui/copy.tsx';
-import { Card, Empty, Facts, Notice, Page, Time } from '../ui/layout.tsx';
+import { Card, EmptyState, Facts, Notice, Page, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
 const AppLink = ({ id }: { id: number }): VNode => <a href={link(`/apps/${id}`)}>{useSession().appName(id)}</a>;
@@ -27,16 +27,16 @@ export function DeliveryPage({ params: [id] }: PageProps): VNode {
       title="Delivery"
       back={['/deliveries', 'Deliveries']}
       status={data && DELIVERY_STATUS[data.status]}
-      actions={data && <ReplayButton deliveries={[data]} look="primary" onDone={load.reload} />}
+      actions={data && <ReplayButton deliveries={[data]} variant="primary" onDone={load.reload} />}
     >
       <Loaded load={load}>
         {(delivery) => {
           const { transaction_id: receipt, test, attempts } = delivery;
-          const to = destinationOf(delivery, webhook ? [webhook] : []);
+          const to = destinationName(delivery, webhook ? [webhook] : []);
           return (
             <>
               <div aria-live="polite">
-                <Notice tone={DELIVERY_STATUS[delivery.status][1]}>{progressOf(delivery)}</Notice>
+                <Notice tone={DELIVERY_STATUS[delivery.status][1]}>{describeProgress(delivery)}</Notice>
               </div>
               <div class="columns">
                 <Card title="Attempts">
@@ -84,7 +84,7 @@ export function CallbackPage({ params: [id = ''] }: PageProps): VNode {
       title="Callback"
       back={['/callbacks', 'Callbacks']}
       status={data && CALLBACK_STATUS[data.status]}
-      actions={data && <ReprocessButton id={id} look="primary" onDone={load.reload} />}
+      actions={data && <ReprocessButton id={id} variant="primary" onDone={load.reload} />}
     >
       <Loaded load={load}>
         {(callback) => (
@@ -133,8 +133,8 @@ export function MessagePage({ params: [app, id] }: PageProps): VNode {
             <div class="columns">
               <Card title="Text">
                 <p class="bubble">{message.message ?? 'The provider did not give the text.'}</p>
-                {message.failure_reason && <Notice tone="bad">{sentence(message.failure_reason)}</Notice>}
-                {callbacks.length > 0 && <CallbackFolds callbacks={callbacks} />}
+                {message.failure_reason && <Notice tone="bad">{asSentence(message.failure_reason)}</Notice>}
+                {callbacks.length > 0 && <CallbackList callbacks={callbacks} />}
                 <a href={link('/deliveries', { app, transaction_id: id })}>See its deliveries</a>
               </Card>
               <Card title="Details">
@@ -153,7 +153,7 @@ export function MessagePage({ params: [app, id] }: PageProps): VNode {
               </Card>
             </div>
           ) : (
-            <Empty icon="search" title="There is no such message" />
+            <EmptyState icon="search" title="There is no such message" />
           )
         }
       </Loaded>

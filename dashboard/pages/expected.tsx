@@ -3,14 +3,14 @@ import { get, post } from '../api/client.ts';
 import type { App, ExpectedPayment } from '../api/types.ts';
 import { takesPayments } from '../logic/providers.ts';
 import { EXPECTED_STATUS } from '../logic/statuses.ts';
-import { money } from '../logic/words.ts';
-import { go, link, type PageProps, storyLink } from '../navigation.ts';
+import { formatMoney } from '../logic/text.ts';
+import { link, navigate, type PageProps, storyLink } from '../navigation.ts';
 import { expectedLayout } from '../parts/columns.tsx';
 import { LogPage } from '../parts/log.tsx';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
 import { Code } from '../ui/copy.tsx';
-import { Field, type Typed } from '../ui/form.tsx';
+import { Field, type FieldReader } from '../ui/form.tsx';
 import { Card, Facts, Notice, Page, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
@@ -30,18 +30,18 @@ const MEANINGS: Record<ExpectedPayment['status'], string> = {
 };
 
 function ExpectButton({ apps }: { apps: App[] }): VNode {
-  async function create(typed: Typed): Promise<void> {
+  async function create(typed: FieldReader): Promise<void> {
     const { id } = await post<ExpectedPayment>(`/apps/${typed('app')}/payments`, {
       ...Object.fromEntries(['amount', 'currency', 'reference', 'expires_in'].map((name) => [name, typed(name)])),
       phone_number: typed('phone_number') || null,
     });
-    go(link(`/expected/${id}`));
+    navigate(link(`/expected/${id}`));
   }
   return (
     <DialogButton
       label="Expect a payment"
       icon="plus"
-      look="primary"
+      variant="primary"
       title="Expect a payment"
       submit="Expect it"
       onSubmit={create}
@@ -93,7 +93,7 @@ export function ExpectedPage({ params: [id] }: PageProps): VNode {
   const cancel = canWrite && (data?.status === 'pending' || data?.status === 'failed') && (
     <DialogButton
       label="Stop expecting it"
-      look="danger"
+      variant="danger"
       title="Cancel this expected payment?"
       submit="Cancel the payment"
       danger
@@ -128,7 +128,7 @@ export function ExpectedPage({ params: [id] }: PageProps): VNode {
             >
               <Facts
                 of={{
-                  Amount: money(payment),
+                  Amount: formatMoney(payment),
                   Reference: payment.reference,
                   Phone: payment.phone_number,
                   'STK request': payment.checkout_request_id,

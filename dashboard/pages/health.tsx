@@ -2,12 +2,12 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Webhook } from '../api/types.ts';
 import { WEBHOOK_STATE } from '../logic/statuses.ts';
-import { webhookName } from '../logic/words.ts';
+import { webhookName } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { DEFAULT_HOURS, FailedDeliveries, PeriodPicker, WebhookHealth } from '../parts/health.tsx';
 import { loadWebhooks } from '../parts/webhook-table.tsx';
 import { useSession } from '../session.ts';
-import { Badge, Card, Empty, Page } from '../ui/layout.tsx';
+import { Badge, Card, EmptyState, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
 const WORST_FIRST: Webhook['state'][] = ['down', 'failing', 'slow', 'healthy', 'disabled'];
@@ -32,9 +32,9 @@ export function HealthPage(): VNode {
           <>
             {webhooks.length === 0 && (
               <Card>
-                <Empty icon="pulse" title="Nothing to measure yet">
+                <EmptyState icon="pulse" title="Nothing to measure yet">
                   Each <a href={link('/webhooks')}>webhook</a> gets charts of its success rate and response time here.
-                </Empty>
+                </EmptyState>
               </Card>
             )}
             {webhooks.slice(0, shown).map((webhook) => (
@@ -44,7 +44,7 @@ export function HealthPage(): VNode {
                 lead={appName(webhook.app_id)}
                 actions={
                   <>
-                    <Badge look={WEBHOOK_STATE[webhook.state]} />
+                    <Badge status={WEBHOOK_STATE[webhook.state]} />
                     <a class="button small" href={link(`/webhooks/${webhook.id}`)}>
                       Open<span class="hidden"> {webhookName(webhook)}</span>
                     </a>

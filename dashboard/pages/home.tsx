@@ -3,7 +3,7 @@ import { acrossApps, getPage } from '../api/client.ts';
 import type { App, Callback, Delivery, Transaction } from '../api/types.ts';
 import { takesPayments } from '../logic/providers.ts';
 import type { Tone } from '../logic/statuses.ts';
-import { webhookName } from '../logic/words.ts';
+import { webhookName } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { transactionLayout } from '../parts/columns.tsx';
 import { LogRows } from '../parts/log.tsx';
@@ -11,8 +11,8 @@ import { NeedsApp } from '../parts/needs-app.tsx';
 import { SearchBox } from '../parts/search-box.tsx';
 import { loadWebhooks } from '../parts/webhook-table.tsx';
 import { useSession } from '../session.ts';
-import { Card, Empty, Notice, useTitle } from '../ui/layout.tsx';
-import { Failure, useLoad } from '../ui/load.tsx';
+import { Card, EmptyState, Notice, useTitle } from '../ui/layout.tsx';
+import { LoadError, useLoad } from '../ui/load.tsx';
 
 type Concern = [tone: Tone, text: string, action: string, to: string];
 
@@ -75,7 +75,7 @@ export function Home(): VNode {
         </p>
         <SearchBox />
       </div>
-      {error && <Failure error={error} retry={reload} stale />}
+      {error && <LoadError error={error} retry={reload} stale />}
       {concerns && concerns.length > 0 && (
         <section class="stack tight" aria-label="Needs attention">
           {concerns.map(([tone, text, action, to]) => (
@@ -97,9 +97,9 @@ export function Home(): VNode {
             layout={transactionLayout(session)}
             pageSize={8}
             empty={
-              <Empty icon="money" title="No payments yet">
+              <EmptyState icon="money" title="No payments yet">
                 They appear here once your provider has the URLs of your <a href={link('/apps')}>app</a>.
-              </Empty>
+              </EmptyState>
             }
           />
         </Card>

@@ -28,7 +28,7 @@ function SigningKey(): VNode {
       <div class="row">
         <DialogButton
           label="Regenerate"
-          look="danger"
+          variant="danger"
           title="Replace the signing key?"
           submit="Replace the key"
           danger
@@ -62,7 +62,7 @@ export function Keys(): VNode {
     cell: (key) => (
       <DialogButton
         label="Revoke"
-        look="small danger"
+        variant="small danger"
         title={`Revoke ${nameOf(key)}?`}
         submit="Revoke key"
         danger
@@ -78,7 +78,7 @@ export function Keys(): VNode {
       <Card
         title="API keys"
         lead="For signing in here, and for your own code."
-        actions={canWrite && <NewKeyButton path="/keys" title="New API key" look="primary" onDone={load.reload} />}
+        actions={canWrite && <NewKeyButton path="/keys" title="New API key" variant="primary" onDone={load.reload} />}
       >
         <Loaded load={load}>
           {(keys) => <Table label="API keys" rows={keys} columns={canWrite ? [...columns, revoking] : columns} />}

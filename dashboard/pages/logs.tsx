@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { takesPayments } from '../logic/providers.ts';
 import { CALLBACK_STATUS, DELIVERY_STATUS, MESSAGE_STATUS, TRANSACTION_STATUS } from '../logic/statuses.ts';
-import { webhookName } from '../logic/words.ts';
+import { webhookName } from '../logic/text.ts';
 import type { PageProps } from '../navigation.ts';
 import { callbackLayout, deliveryLayout, messageLayout, transactionLayout } from '../parts/columns.tsx';
 import { LogPage } from '../parts/log.tsx';

@@ -2,14 +2,24 @@ import type { VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { type Findings, search } from '../api/search.ts';
 import { link, type PageProps, redirect, storyLink } from '../navigation.ts';
-import { callbackLayout, expectedLayout, type Layout, messageLayout, transactionLayout } from '../parts/columns.tsx';
+import {
+  callbackLayout,
+  expectedLayout,
+  messageLayout,
+  type TableLayout,
+  transactionLayout,
+} from '../parts/columns.tsx';
 import { SearchBox } from '../parts/search-box.tsx';
 import { useSession } from '../session.ts';
-import { Card, Empty, Notice, Page } from '../ui/layout.tsx';
+import { Card, EmptyState, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 
-function found<Row extends { id: string | number }>(title: string, rows: Row[], layout: Layout<Row>): VNode | false {
+function found<Row extends { id: string | number }>(
+  title: string,
+  rows: Row[],
+  layout: TableLayout<Row>,
+): VNode | false {
   return (
     rows.length > 0 && (
       <Card title={title}>
@@ -21,9 +31,9 @@ function found<Row extends { id: string | number }>(title: string, rows: Row[], 
 
 const NothingFound = (): VNode => (
   <Card>
-    <Empty icon="search" title="The gateway has not heard of this payment">
+    <EmptyState icon="search" title="The gateway has not heard of this payment">
       That alone does not prove that the customer did not pay.
-    </Empty>
+    </EmptyState>
     <ol class="steps advice">
       <li>Check the spelling, and give it in full. The letter O and the digit 0 are easily mixed up.</li>
       <li>

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { ApiError } from '../api/client.ts';
-import { Check, Field, Form, type Typed } from '../ui/form.tsx';
+import { Checkbox, Field, type FieldReader, Form } from '../ui/form.tsx';
 import { Brand } from '../ui/icons.tsx';
 import { Card, Notice, useTitle } from '../ui/layout.tsx';
 
@@ -11,7 +11,7 @@ interface Props {
 
 export function SignIn({ notice, signIn }: Props): VNode {
   useTitle('Sign in');
-  const submit = (typed: Typed): Promise<void> =>
+  const submit = (typed: FieldReader): Promise<void> =>
     signIn(typed('key'), typed('remember') !== '').catch((error) => {
       const isRefused = error instanceof ApiError && error.status === 401;
       throw isRefused ? new ApiError(401, 'key is not a valid key. Check that you copied all of it', 'key') : error;
@@ -34,7 +34,7 @@ export function SignIn({ notice, signIn }: Props): VNode {
             placeholder="tsk_…"
             required
           />
-          <Check name="remember" label="Stay signed in on this device" />
+          <Checkbox name="remember" label="Stay signed in on this device" />
         </Form>
       </Card>
       <small>

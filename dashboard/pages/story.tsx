@@ -1,15 +1,24 @@
 import type { VNode } from 'preact';
 import { get, getAll } from '../api/client.ts';
 import type { Callback, Delivery, Story, Webhook } from '../api/types.ts';
-import { lookOf, pollDelay } from '../logic/statuses.ts';
+import { pollDelay, transactionStatus } from '../logic/statuses.ts';
+import {
+  asSentence,
+  customerName,
+  destinationName,
+  formatDateTime,
+  formatMoney,
+  pluralize,
+  UNKNOWN,
+  webhookName,
+} from '../logic/text.ts';
 import { isSettling, verdictOf } from '../logic/verdict.ts';
-import { count, customerName, dateTime, destinationOf, money, sentence, UNKNOWN, webhookName } from '../logic/words.ts';
 import { link, type PageProps, storyLink } from '../navigation.ts';
-import { CallbackFolds } from '../parts/callback.tsx';
+import { CallbackList } from '../parts/callback.tsx';
 import { DeliveryBlock, ReplayButton } from '../parts/delivery.tsx';
 import { useSession } from '../session.ts';
 import { Code } from '../ui/copy.tsx';
-import { Badge, Card, Facts, Fold, Notice, Page, Time } from '../ui/layout.tsx';
+import { Badge, Card, Disclosure, Facts, Notice, Page, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
 interface Whole {
@@ -43,8 +52,8 @@ function RecordCard({ story }: { story: Story }): VNode {
         of={{
           Receipt: <code>{record.transaction_id}</code>,
           Reference: record.reference,
-          Amount: record.amount && money(record),
-          Fee: record.fee && money({ ...record, amount: record.fee }),
+          Amount: record.amount && formatMoney(record),
+          Fee: record.fee && formatMoney({ ...record, amount: record.fee }),
           From: joined(record.payer_name, record.payer_account ?? maskedPhone),
           To: joined(record.payee_name, record.payee_account),
           Note: record.narration,
@@ -55,9 +64,9 @@ function RecordCard({ story }: { story: Story }): VNode {
           Expected: expected && <a href={link(`/expected/${expected}`)}>See what was expected</a>,
         }}
       />
-      <Fold summary="Every field">
+      <Disclosure summary="Every field">
         <Code label="Record" text={JSON.stringify(record)} />
-      </Fold>
+      </Disclosure>
     </Card>
   );
 }
@@ -84,15 +93,15 @@ function Timeline({ story, callbacks, deliveries, webhooks, onChange }: Whole & 
             {callbacks.length === 0 &&
               'No callback is in the log. The payment was published through the API, or is older than the log.'}
             {callbacks.length === 1 && 'One callback, kept as it arrived.'}
-            {callbacks.length > 1 && `${count(callbacks.length, 'callback')}, which make one record.`}
+            {callbacks.length > 1 && `${pluralize(callbacks.length, 'callback')}, which make one record.`}
           </p>
         </div>
-        {callbacks.length > 0 && <CallbackFolds callbacks={callbacks} />}
+        {callbacks.length > 0 && <CallbackList callbacks={callbacks} />}
       </li>
       <li>
         <div>
           <h3>The gateway recorded it</h3>
-          <p class="muted">{dateTime(story.created_at, true)}</p>
+          <p class="muted">{formatDateTime(story.created_at, true)}</p>
         </div>
       </li>
       {[...events.values()]
@@ -107,7 +116,7 @@ function Timeline({ story, callbacks, deliveries, webhooks, onChange }: Whole & 
                   It announced <code>{type}</code>
                 </h3>
                 <p class="muted">
-                  {dateTime(timestamp, true)}
+                  {formatDateTime(timestamp, true)}
                   {sent.length + missed.length === 0 && '. The app has no webhook to tell.'}
                 </p>
               </div>
@@ -115,7 +124,7 @@ function Timeline({ story, callbacks, deliveries, webhooks, onChange }: Whole & 
                 <DeliveryBlock
                   key={one.id}
                   delivery={one}
-                  to={named(one.webhook_id, destinationOf(one, webhooks))}
+                  to={named(one.webhook_id, destinationName(one, webhooks))}
                   onChange={onChange}
                 />
               ))}
@@ -123,9 +132,9 @@ function Timeline({ story, callbacks, deliveries, webhooks, onChange }: Whole & 
                 <div key={webhook_id} class="block skipped">
                   <div class="row">
                     <strong>{named(webhook_id, `Webhook ${webhook_id}`)}</strong>
-                    <Badge look={['Not sent', 'plain']} />
+                    <Badge status={['Not sent', 'plain']} />
                   </div>
-                  <small>{reason && sentence(reason)}</small>
+                  <small>{reason && asSentence(reason)}</small>
                 </div>
               ))}
             </li>
@@ -158,9 +167,9 @@ export function StoryPage({ params: [app = '', id = ''] }: PageProps): VNode {
   const story = load.data?.story;
   return (
     <Page
-      title={story?.amount ? money(story) : 'Payment'}
+      title={story?.amount ? formatMoney(story) : 'Payment'}
       lead={story && <Summary story={story} />}
-      status={story && lookOf(story)}
+      status={story && transactionStatus(story)}
       back={['/transactions', 'Transactions']}
     >
       <Loaded load={load}>
@@ -173,7 +182,9 @@ export function StoryPage({ params: [app = '', id = ''] }: PageProps): VNode {
                   tone={tone}
                   title={headline}
                   actions={
-                    stuck && <ReplayButton deliveries={stuck} label="Send again" look="primary" onDone={load.reload} />
+                    stuck && (
+                      <ReplayButton deliveries={stuck} label="Send again" variant="primary" onDone={load.reload} />
+                    )
                   }
                 >
                   {detail}

@@ -4,13 +4,13 @@ import { ApiError, get, getAll, patch, post } from '../api/client.ts';
 import type { App, Format, Webhook } from '../api/types.ts';
 import { splitList, takesPayments } from '../logic/providers.ts';
 import { ruleFields, rulesIn } from '../logic/rules.ts';
-import { go, link, type PageProps } from '../navigation.ts';
+import { link, navigate, type PageProps } from '../navigation.ts';
 import { EventPicker } from '../parts/event-picker.tsx';
 import { NeedsApp } from '../parts/needs-app.tsx';
 import { RuleEditor, RulePreview } from '../parts/rule-editor.tsx';
 import { useSession } from '../session.ts';
-import { CancelLink, Check, Field, Form, type Typed } from '../ui/form.tsx';
-import { Card, Fold, Page } from '../ui/layout.tsx';
+import { CancelLink, Checkbox, Field, type FieldReader, Form } from '../ui/form.tsx';
+import { Card, Disclosure, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
 
@@ -45,7 +45,7 @@ function Advanced({
   retries: ReturnType<typeof retryFields>;
 }): VNode {
   return (
-    <Fold summary="Retries, signing and other options">
+    <Disclosure summary="Retries, signing and other options">
       <Field
         name="retry_delays"
         label="Seconds between attempts"
@@ -77,15 +77,19 @@ function Advanced({
         />
       )}
       {format.can_be_unsigned && format.name !== 'slack' && webhook?.signing !== 'none' && (
-        <Check name="unsigned" label="Send unsigned" hint="Your system then cannot tell the gateway from a forger." />
+        <Checkbox
+          name="unsigned"
+          label="Send unsigned"
+          hint="Your system then cannot tell the gateway from a forger."
+        />
       )}
-      <Check
+      <Checkbox
         key={format.name}
         name="check_url"
         label="Check that the URL answers before saving"
         checked={webhook?.check_url ?? format.check_url}
       />
-    </Fold>
+    </Disclosure>
   );
 }
 
@@ -108,7 +112,7 @@ function Editor({ apps, webhook, formats, query }: EditorProps): VNode {
   const isSlack = format.name === 'slack';
   const retries = retryFields(webhook, formats);
 
-  async function save(typed: Typed): Promise<void> {
+  async function save(typed: FieldReader): Promise<void> {
     if (events?.length === 0) throw new ApiError(422, 'Choose at least one event');
     const delays = typed('retry_delays');
     const checksUrl = typed('check_url') !== '';
@@ -131,7 +135,7 @@ function Editor({ apps, webhook, formats, query }: EditorProps): VNode {
       ? patch<Webhook>(`/webhooks/${webhook.id}`, fields)
       : post<Webhook>(`/apps/${appId}/webhooks`, fields));
     toast(webhook ? 'The webhook is saved' : 'The webhook is ready. Send it a test');
-    go(link(`/webhooks/${id}`));
+    navigate(link(`/webhooks/${id}`));
   }
 
   return (

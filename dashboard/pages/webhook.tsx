@@ -5,7 +5,7 @@ import type { Format, Webhook } from '../api/types.ts';
 import { takesPayments } from '../logic/providers.ts';
 import { describeRules } from '../logic/rules.ts';
 import { WEBHOOK_STATE } from '../logic/statuses.ts';
-import { count, duration, sentence, webhookName } from '../logic/words.ts';
+import { asSentence, formatDuration, pluralize, webhookName } from '../logic/text.ts';
 import { link, type PageProps } from '../navigation.ts';
 import { DEFAULT_HOURS, FailedDeliveries, PeriodPicker, WebhookHealth } from '../parts/health.tsx';
 import { DeleteButton, EnableButton, RecoverButton, RotateButton, TestButton } from '../parts/webhook-actions.tsx';
@@ -23,7 +23,7 @@ const SIGNING: Record<Webhook['signing'], string> = {
 
 function describeRetries({ max_attempts, retry_delays }: Webhook): string {
   const span = retry_delays.reduce((sum, delay) => sum + delay, 0);
-  return max_attempts === 1 ? 'None' : `Up to ${count(max_attempts, 'attempt')} over ${duration(span)}`;
+  return max_attempts === 1 ? 'None' : `Up to ${pluralize(max_attempts, 'attempt')} over ${formatDuration(span)}`;
 }
 
 export function WebhookPage({ params: [id] }: PageProps): VNode {
@@ -62,7 +62,7 @@ export function WebhookPage({ params: [id] }: PageProps): VNode {
             <>
               {!webhook.enabled && (
                 <Notice tone="warn" title="This webhook is disabled">
-                  {webhook.disabled_reason && `${sentence(webhook.disabled_reason)} `}
+                  {webhook.disabled_reason && `${asSentence(webhook.disabled_reason)} `}
                   What it misses is kept. Enable it, then recover the outage.
                 </Notice>
               )}

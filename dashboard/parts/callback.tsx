@@ -2,12 +2,12 @@ import type { VNode } from 'preact';
 import { post } from '../api/client.ts';
 import type { Callback } from '../api/types.ts';
 import { CALLBACK_STATUS } from '../logic/statuses.ts';
-import { sentence } from '../logic/words.ts';
+import { asSentence } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { useSession } from '../session.ts';
-import { Action } from '../ui/actions.tsx';
+import { ActionButton } from '../ui/actions.tsx';
 import { Code } from '../ui/copy.tsx';
-import { Badge, Fold, Time } from '../ui/layout.tsx';
+import { Badge, Disclosure, Time } from '../ui/layout.tsx';
 import { toast } from '../ui/toast.tsx';
 
 export const MEANINGS: Record<Callback['status'], string> = {
@@ -20,36 +20,44 @@ export const MEANINGS: Record<Callback['status'], string> = {
     'It may be forged, or meant for another account, and is no proof of payment. If a setting of the app was wrong, mend that and reprocess it.',
 };
 
-export function ReprocessButton({ id, onDone, look }: { id: string; onDone(): void; look?: string }): VNode | null {
+export function ReprocessButton({
+  id,
+  onDone,
+  variant,
+}: {
+  id: string;
+  onDone(): void;
+  variant?: string;
+}): VNode | null {
   if (!useSession().canWrite) return null;
   async function reprocess(): Promise<void> {
     await post(`/callbacks/${id}/reprocess`);
     toast("Reading it again with today's settings");
     onDone();
   }
-  return <Action label="Reprocess" icon="again" look={look} run={reprocess} />;
+  return <ActionButton label="Reprocess" icon="again" variant={variant} run={reprocess} />;
 }
 
-export const CallbackFolds = ({ callbacks }: { callbacks: Callback[] }): VNode => (
+export const CallbackList = ({ callbacks }: { callbacks: Callback[] }): VNode => (
   <div class="block">
     <div class="folds">
       {callbacks.map(({ id, action, status, received_at, reason, body, source_ip }) => (
-        <Fold
+        <Disclosure
           key={id}
           summary={
             <>
               <span>{action ?? 'callback'}</span>
-              <Badge look={CALLBACK_STATUS[status]} />
+              <Badge status={CALLBACK_STATUS[status]} />
               <small>
                 <Time at={received_at} exact />
               </small>
             </>
           }
         >
-          {reason && <p>{sentence(reason)}</p>}
+          {reason && <p>{asSentence(reason)}</p>}
           <Code label={`As received from ${source_ip}`} text={body} />
           <a href={link(`/callbacks/${id}`)}>Open this callback</a>
-        </Fold>
+        </Disclosure>
       ))}
     </div>
   </div>

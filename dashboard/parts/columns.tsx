@@ -1,14 +1,28 @@
 import { customerOf } from '../../lambdas/domain/transaction.ts';
 import type { Callback, Delivery, ExpectedPayment, Message, Transaction, Webhook } from '../api/types.ts';
-import { CALLBACK_STATUS, DELIVERY_STATUS, EXPECTED_STATUS, lookOf, MESSAGE_STATUS } from '../logic/statuses.ts';
-import { count, customerName, destinationOf, fromNow, lastAnswer, money, UNKNOWN } from '../logic/words.ts';
+import {
+  CALLBACK_STATUS,
+  DELIVERY_STATUS,
+  EXPECTED_STATUS,
+  MESSAGE_STATUS,
+  transactionStatus,
+} from '../logic/statuses.ts';
+import {
+  customerName,
+  destinationName,
+  formatMoney,
+  fromNow,
+  lastResponse,
+  pluralize,
+  UNKNOWN,
+} from '../logic/text.ts';
 import { link, messageLink, storyLink } from '../navigation.ts';
 import type { Session } from '../session.ts';
 import { Badge, Time } from '../ui/layout.tsx';
 import type { Column } from '../ui/table.tsx';
 
 /** How each kind of row is shown, wherever it is listed. */
-export interface Layout<Row> {
+export interface TableLayout<Row> {
   columns: Column<Row>[];
   linkOf(row: Row): string;
 }
@@ -27,7 +41,7 @@ const excerpt = (text: string, most = 90): string =>
 
 const DIRECTIONS = { PAYMENT_IN: null, PAYMENT_OUT: 'Paid out', PAYMENT_NEUTRAL: 'Own transfer' };
 
-export const transactionLayout = (session: Session): Layout<Transaction> => ({
+export const transactionLayout = (session: Session): TableLayout<Transaction> => ({
   linkOf: storyLink,
   columns: [
     { label: 'Receipt', cell: (row) => <code>{row.transaction_id}</code> },
@@ -37,25 +51,30 @@ export const transactionLayout = (session: Session): Layout<Transaction> => ({
       note: (row) => customerOf(row).name && customerOf(row).account,
     },
     { label: 'Reference', cell: (row) => excerpt(row.reference ?? UNKNOWN, 40) },
-    { label: 'Amount', kind: 'number', cell: money, note: (row) => DIRECTIONS[row.transaction_type ?? 'PAYMENT_IN'] },
-    { label: 'Status', kind: 'status', cell: (row) => <Badge look={lookOf(row)} /> },
+    {
+      label: 'Amount',
+      kind: 'number',
+      cell: formatMoney,
+      note: (row) => DIRECTIONS[row.transaction_type ?? 'PAYMENT_IN'],
+    },
+    { label: 'Status', kind: 'status', cell: (row) => <Badge status={transactionStatus(row)} /> },
     when(session, (row) => [row.created_at, row.app_id]),
   ],
 });
 
-export const expectedLayout = (session: Session): Layout<ExpectedPayment> => ({
+export const expectedLayout = (session: Session): TableLayout<ExpectedPayment> => ({
   linkOf: ({ id }) => link(`/expected/${id}`),
   columns: [
     { label: 'Reference', cell: (row) => row.reference ?? <code>{row.checkout_request_id ?? row.id}</code> },
     { label: 'Phone', cell: (row) => row.phone_number ?? UNKNOWN },
     { label: 'Receipt', cell: (row) => (row.transaction_id ? <code>{row.transaction_id}</code> : UNKNOWN) },
-    { label: 'Amount', kind: 'number', cell: money },
-    { label: 'Status', kind: 'status', cell: (row) => <Badge look={EXPECTED_STATUS[row.status]} /> },
+    { label: 'Amount', kind: 'number', cell: formatMoney },
+    { label: 'Status', kind: 'status', cell: (row) => <Badge status={EXPECTED_STATUS[row.status]} /> },
     when(session, (row) => [row.created_at, row.app_id]),
   ],
 });
 
-export const messageLayout = (session: Session): Layout<Message> => ({
+export const messageLayout = (session: Session): TableLayout<Message> => ({
   linkOf: messageLink,
   columns: [
     {
@@ -63,33 +82,33 @@ export const messageLayout = (session: Session): Layout<Message> => ({
       cell: (row) => (row.direction === 'inbound' ? `From ${row.from ?? UNKNOWN}` : `To ${row.to ?? UNKNOWN}`),
     },
     { label: 'Text', cell: (row) => excerpt(row.message ?? UNKNOWN), note: (row) => row.failure_reason },
-    { label: 'Status', kind: 'status', cell: (row) => <Badge look={MESSAGE_STATUS[row.status]} /> },
+    { label: 'Status', kind: 'status', cell: (row) => <Badge status={MESSAGE_STATUS[row.status]} /> },
     when(session, (row) => [row.created_at, row.sms_app_id]),
   ],
 });
 
-export const deliveryLayout = (session: Session, webhooks: Webhook[]): Layout<Delivery> => ({
+export const deliveryLayout = (session: Session, webhooks: Webhook[]): TableLayout<Delivery> => ({
   linkOf: ({ id }) => link(`/deliveries/${id}`),
   columns: [
     { label: 'Event', cell: (row) => row.event_type, note: (row) => (row.test ? 'Test' : row.transaction_id) },
-    { label: 'To', cell: (row) => destinationOf(row, webhooks) },
+    { label: 'To', cell: (row) => destinationName(row, webhooks) },
     {
       label: 'Answer',
-      cell: (row) => excerpt(lastAnswer(row)),
+      cell: (row) => excerpt(lastResponse(row)),
       note: ({ attempt_count, next_attempt_at }) =>
-        count(attempt_count, 'attempt') + (next_attempt_at ? `, next ${fromNow(next_attempt_at)}` : ''),
+        pluralize(attempt_count, 'attempt') + (next_attempt_at ? `, next ${fromNow(next_attempt_at)}` : ''),
     },
-    { label: 'Status', kind: 'status', cell: (row) => <Badge look={DELIVERY_STATUS[row.status]} /> },
+    { label: 'Status', kind: 'status', cell: (row) => <Badge status={DELIVERY_STATUS[row.status]} /> },
     when(session, (row) => [row.created_at, row.app_id]),
   ],
 });
 
-export const callbackLayout = (session: Session): Layout<Callback> => ({
+export const callbackLayout = (session: Session): TableLayout<Callback> => ({
   linkOf: ({ id }) => link(`/callbacks/${id}`),
   columns: [
     { label: 'Action', cell: (row) => row.action ?? 'callback', note: (row) => row.source_ip },
     { label: 'Content', cell: (row) => row.reason ?? <code class="excerpt">{excerpt(row.body)}</code> },
-    { label: 'Status', kind: 'status', cell: (row) => <Badge look={CALLBACK_STATUS[row.status]} /> },
+    { label: 'Status', kind: 'status', cell: (row) => <Badge status={CALLBACK_STATUS[row.status]} /> },
     when(session, (row) => [row.received_at, row.app_id]),
   ],
 });

@@ -1,22 +1,22 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { get, post } from '../api/client.ts';
 import type { Attempt, Delivery, DeliveryDetail } from '../api/types.ts';
-import { DELIVERY_STATUS, type Look } from '../logic/statuses.ts';
-import { count, dateTime, fromNow, milliseconds, sentence } from '../logic/words.ts';
+import { DELIVERY_STATUS, type StatusLabel } from '../logic/statuses.ts';
+import { asSentence, formatDateTime, formatMilliseconds, fromNow, pluralize } from '../logic/text.ts';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
 import { Code } from '../ui/copy.tsx';
-import { Badge, Fold, Time } from '../ui/layout.tsx';
+import { Badge, Disclosure, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
 
-export function answerOf({ status_code, error, duration_ms }: Attempt): Look {
+export function attemptStatus({ status_code, error, duration_ms }: Attempt): StatusLabel {
   if (status_code !== null) return [`HTTP ${status_code}`, status_code < 300 && !error ? 'good' : 'bad'];
   if (error) return ['No answer', 'bad'];
   return duration_ms === null ? ['Waiting', 'info'] : ['Sent', 'good'];
 }
 
-export function Exchange({ attempt }: { attempt: Attempt }): VNode {
+export function RequestAndResponse({ attempt }: { attempt: Attempt }): VNode {
   const headers = Object.entries(attempt.request_headers).map(([name, value]) => `${name}: ${value}`);
   return (
     <>
@@ -31,34 +31,34 @@ export function Exchange({ attempt }: { attempt: Attempt }): VNode {
 export const Attempts = ({ attempts, openLast }: { attempts: Attempt[]; openLast?: boolean }): VNode => (
   <div class="folds">
     {attempts.map((attempt, index) => (
-      <Fold
+      <Disclosure
         key={attempt.number}
         open={openLast && index === attempts.length - 1}
         summary={
           <>
             <span>Attempt {attempt.number}</span>
-            <Badge look={answerOf(attempt)} />
+            <Badge status={attemptStatus(attempt)} />
             <small>
               <Time at={attempt.started_at} exact />
-              {attempt.duration_ms !== null && ` · ${milliseconds(attempt.duration_ms)}`}
+              {attempt.duration_ms !== null && ` · ${formatMilliseconds(attempt.duration_ms)}`}
             </small>
           </>
         }
       >
-        <Exchange attempt={attempt} />
-      </Fold>
+        <RequestAndResponse attempt={attempt} />
+      </Disclosure>
     ))}
   </div>
 );
 
-export function progressOf({ status, reason, attempt_count, next_attempt_at, updated_at }: Delivery): string {
-  const why = reason ? `${sentence(reason)} ` : '';
+export function describeProgress({ status, reason, attempt_count, next_attempt_at, updated_at }: Delivery): string {
+  const why = reason ? `${asSentence(reason)} ` : '';
   if (status === 'success')
-    return `Arrived ${dateTime(updated_at)}${attempt_count > 1 ? `, on attempt ${attempt_count}` : ''}.`;
+    return `Arrived ${formatDateTime(updated_at)}${attempt_count > 1 ? `, on attempt ${attempt_count}` : ''}.`;
   if (status === 'abandoned')
-    return `${why}Stopped after ${count(attempt_count, 'attempt')}. It is kept, and can be replayed.`;
+    return `${why}Stopped after ${pluralize(attempt_count, 'attempt')}. It is kept, and can be replayed.`;
   return next_attempt_at
-    ? `${why}Next attempt ${fromNow(next_attempt_at)} (${dateTime(next_attempt_at)}).`
+    ? `${why}Next attempt ${fromNow(next_attempt_at)} (${formatDateTime(next_attempt_at)}).`
     : 'Waiting for an answer.';
 }
 
@@ -66,10 +66,10 @@ interface ReplayProps {
   deliveries: Delivery[];
   onDone(): void;
   label?: string;
-  look?: string;
+  variant?: string;
 }
 
-export function ReplayButton({ deliveries, onDone, label = 'Replay', look }: ReplayProps): VNode | null {
+export function ReplayButton({ deliveries, onDone, label = 'Replay', variant }: ReplayProps): VNode | null {
   if (!useSession().canWrite) return null;
   async function replay(): Promise<void> {
     await Promise.all(deliveries.map(({ id }) => post(`/deliveries/${id}/replay`)));
@@ -77,7 +77,14 @@ export function ReplayButton({ deliveries, onDone, label = 'Replay', look }: Rep
     onDone();
   }
   return (
-    <DialogButton label={label} icon="again" look={look} title="Send this again?" submit="Send now" onSubmit={replay}>
+    <DialogButton
+      label={label}
+      icon="again"
+      variant={variant}
+      title="Send this again?"
+      submit="Send now"
+      onSubmit={replay}
+    >
       <p>
         {deliveries.some(({ status }) => status === 'success')
           ? 'It has arrived once already. A system that does not check for repeats may act on it twice.'
@@ -96,11 +103,11 @@ export function DeliveryBlock(props: { delivery: Delivery; to: ComponentChildren
         <div>
           <div class="row">
             <strong>{to}</strong>
-            <Badge look={DELIVERY_STATUS[delivery.status]} />
+            <Badge status={DELIVERY_STATUS[delivery.status]} />
           </div>
-          <small>{progressOf(delivery)}</small>
+          <small>{describeProgress(delivery)}</small>
         </div>
-        <ReplayButton deliveries={[delivery]} onDone={onChange} look="small" />
+        <ReplayButton deliveries={[delivery]} onDone={onChange} variant="small" />
       </div>
       <Loaded load={load}>{({ attempts }) => <Attempts attempts={attempts} />}</Loaded>
     </div>

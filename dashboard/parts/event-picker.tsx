@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { type EventType, subscribesTo } from '../../lambdas/domain/event.ts';
 import type { Format } from '../api/types.ts';
-import { Check } from '../ui/form.tsx';
+import { Checkbox } from '../ui/form.tsx';
 
 const FAMILIES: Record<string, string> = {
   payment: 'Payments',
@@ -29,7 +29,7 @@ export function EventPicker({ format, sms, events, onChange }: Props): VNode {
     .filter(({ types }) => types.length > 0);
   return (
     <>
-      <Check
+      <Checkbox
         label="All the usual events"
         hint="Everything that the format has, except payment.matched, payment.updated and notices about other webhooks."
         checked={events === null}
@@ -41,7 +41,7 @@ export function EventPicker({ format, sms, events, onChange }: Props): VNode {
             <fieldset key={label}>
               <legend>{label}</legend>
               {types.map((type) => (
-                <Check
+                <Checkbox
                   key={type}
                   label={<code>{type}</code>}
                   checked={chosen.includes(type)}

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { get } from '../api/client.ts';
 import type { App, Delivery, Health, Webhook } from '../api/types.ts';
-import { count, dateTime, milliseconds, percent, sentence } from '../logic/words.ts';
+import { asSentence, formatDateTime, formatMilliseconds, formatPercent, pluralize } from '../logic/text.ts';
 import { useSession } from '../session.ts';
 import { BarChart } from '../ui/chart.tsx';
-import { Card, Empty, Fold, Notice, Time } from '../ui/layout.tsx';
+import { Card, Disclosure, EmptyState, Notice, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 import { deliveryLayout } from './columns.tsx';
@@ -33,8 +33,8 @@ function roundUp(value: number): number {
 function Figures({ health, asked }: { health: Health; asked: string }): VNode {
   const { series } = health;
   const figures = {
-    'Success rate': percent(health.success_rate),
-    'Average response': milliseconds(health.average_response_ms),
+    'Success rate': formatPercent(health.success_rate),
+    'Average response': formatMilliseconds(health.average_response_ms),
     Deliveries: health.deliveries,
     'Not delivered': health.failed_deliveries,
   };
@@ -53,37 +53,39 @@ function Figures({ health, asked }: { health: Health; asked: string }): VNode {
           title="Attempts that succeeded"
           points={series.map(({ time, success_rate }) => ({ time, value: success_rate }))}
           top={1}
-          show={percent}
+          show={formatPercent}
           remainder="bad"
         />
         <BarChart
           title="Response time"
           points={series.map(({ time, average_response_ms }) => ({ time, value: average_response_ms }))}
           top={roundUp(Math.max(...series.map((point) => point.average_response_ms ?? 0)))}
-          show={milliseconds}
+          show={formatMilliseconds}
         />
       </div>
-      {health.since > asked && <small>Only the latest deliveries are counted, back to {dateTime(health.since)}.</small>}
-      <Fold summary="Show as a table">
+      {health.since > asked && (
+        <small>Only the latest deliveries are counted, back to {formatDateTime(health.since)}.</small>
+      )}
+      <Disclosure summary="Show as a table">
         <Table
           label="Health over time"
           rows={series.filter(({ deliveries }) => deliveries > 0).map((point) => ({ ...point, id: point.time }))}
           columns={[
             { label: 'From', cell: (row) => <Time at={row.time} /> },
             { label: 'Attempts', kind: 'number', cell: (row) => row.attempts },
-            { label: 'Succeeded', kind: 'number', cell: (row) => percent(row.success_rate) },
-            { label: 'Response', kind: 'number', cell: (row) => milliseconds(row.average_response_ms) },
+            { label: 'Succeeded', kind: 'number', cell: (row) => formatPercent(row.success_rate) },
+            { label: 'Response', kind: 'number', cell: (row) => formatMilliseconds(row.average_response_ms) },
           ]}
         />
-      </Fold>
+      </Disclosure>
     </>
   );
 }
 
 const describeFailures = (failures: number, since: string): string =>
   failures === 1
-    ? `The last attempt failed, on ${dateTime(since)}`
-    : `The last ${count(failures, 'attempt')} failed, since ${dateTime(since)}`;
+    ? `The last attempt failed, on ${formatDateTime(since)}`
+    : `The last ${pluralize(failures, 'attempt')} failed, since ${formatDateTime(since)}`;
 
 export function WebhookHealth({ id, hours, version }: { id: number; hours: number; version?: number }): VNode {
   async function read(): Promise<{ health: Health; asked: string }> {
@@ -99,7 +101,7 @@ export function WebhookHealth({ id, hours, version }: { id: number; hours: numbe
               tone={health.state === 'healthy' ? 'warn' : 'bad'}
               title={describeFailures(health.consecutive_failures, health.failing_since)}
             >
-              {health.last_error && sentence(health.last_error)}
+              {health.last_error && asSentence(health.last_error)}
             </Notice>
           )}
           {health.deliveries > 0 ? (
@@ -128,7 +130,7 @@ export const FailedDeliveries = ({ apps, webhooks, webhookId, version }: FailedP
       log="deliveries"
       queries={['failed', 'abandoned'].map((status) => ({ status, webhook_id: webhookId }))}
       layout={deliveryLayout(useSession(), webhooks)}
-      empty={<Empty icon="good" title="No delivery has been left behind" />}
+      empty={<EmptyState icon="good" title="No delivery has been left behind" />}
       pageSize={10}
       version={version}
     />

@@ -4,17 +4,17 @@ import { get, type Query } from '../api/client.ts';
 import type { App } from '../api/types.ts';
 import { toCsv } from '../logic/csv.ts';
 import { Pager } from '../logic/pager.ts';
-import type { Look } from '../logic/statuses.ts';
-import { count } from '../logic/words.ts';
+import type { StatusLabel } from '../logic/statuses.ts';
+import { pluralize } from '../logic/text.ts';
 import { link, redirect } from '../navigation.ts';
-import { Action } from '../ui/actions.tsx';
+import { ActionButton } from '../ui/actions.tsx';
 import { Field } from '../ui/form.tsx';
 import { Icon, type IconName } from '../ui/icons.tsx';
-import { Card, Empty, Page } from '../ui/layout.tsx';
+import { Card, EmptyState, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 import { toast } from '../ui/toast.tsx';
-import type { Layout } from './columns.tsx';
+import type { TableLayout } from './columns.tsx';
 
 const PAGE_SIZE = 25;
 const MAX_EXPORT = 10_000;
@@ -22,7 +22,7 @@ const MAX_EXPORT = 10_000;
 type Entry = { id: string | number } & ({ created_at: string } | { received_at: string });
 
 /** One log of several apps, read as one. */
-export function pagerOf<Row extends Entry>(apps: App[], log: string, queries: Query[], limit: number): Pager<Row> {
+export function logPager<Row extends Entry>(apps: App[], log: string, queries: Query[], limit: number): Pager<Row> {
   return new Pager<Row>(
     apps.flatMap(({ id }) =>
       queries.map((query) => (cursor: string | null) => get(`/apps/${id}/${log}`, { ...query, limit, cursor })),
@@ -37,7 +37,7 @@ interface RowsProps<Row> {
   log: string;
   /** A row is listed if it meets any of them. */
   queries: Query[];
-  layout: Layout<Row>;
+  layout: TableLayout<Row>;
   empty: VNode;
   pageSize?: number;
   /** Changing it reads the log afresh. */
@@ -47,7 +47,7 @@ interface RowsProps<Row> {
 export function LogRows<Row extends Entry>(props: RowsProps<Row>): VNode {
   const { label, apps, log, queries, layout, empty, pageSize = PAGE_SIZE, version } = props;
   const key = JSON.stringify([apps.map(({ id }) => id), queries, version]);
-  const pager = useMemo(() => pagerOf<Row>(apps, log, queries, pageSize), [key]);
+  const pager = useMemo(() => logPager<Row>(apps, log, queries, pageSize), [key]);
   const load = useLoad(() => pager.read(pageSize).then(() => pager), { key });
   const [, setShown] = useState({});
   return (
@@ -63,7 +63,11 @@ export function LogRows<Row extends Entry>(props: RowsProps<Row>): VNode {
                 {rows.length > 0 ? `Showing ${hasMore ? 'the latest' : 'all'} ${rows.length}` : 'None among the latest'}
               </small>
               {hasMore && (
-                <Action label="Show older" look="small" run={() => pager.read(pageSize).finally(() => setShown({}))} />
+                <ActionButton
+                  label="Show older"
+                  variant="small"
+                  run={() => pager.read(pageSize).finally(() => setShown({}))}
+                />
               )}
             </div>
           </>
@@ -86,12 +90,12 @@ function ExportButton({ name, open }: { name: string; open(): Pager<Entry> }): V
     const download = `${name}-${new Date().toLocaleDateString('sv')}.csv`;
     Object.assign(document.createElement('a'), { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    const rows = count(pager.rows.length, 'row');
+    const rows = pluralize(pager.rows.length, 'row');
     if (pager.hasMore) toast(`The file has only the latest ${rows}. Narrow the dates to get the rest`, 'bad');
     else toast(`Exported ${rows}`);
   }
-  const label = progress ? `Read ${count(progress, 'row')}` : 'Export CSV';
-  return <Action label={label} icon="download" run={() => save().finally(() => setProgress(undefined))} />;
+  const label = progress ? `Read ${pluralize(progress, 'row')}` : 'Export CSV';
+  return <ActionButton label={label} icon="download" run={() => save().finally(() => setProgress(undefined))} />;
 }
 
 interface LogProps<Row> {
@@ -101,10 +105,10 @@ interface LogProps<Row> {
   log: string;
   apps: App[];
   query: Record<string, string>;
-  statuses: Record<string, Look>;
+  statuses: Record<string, StatusLabel>;
   /** Further filters, by their names in the API. Those with options are chosen, and the others typed. */
   filters: { name: string; label: string; options?: [number, string][] }[];
-  layout: Layout<Row>;
+  layout: TableLayout<Row>;
   empty: [icon: IconName, title: string, text: string];
   actions?: ComponentChildren;
 }
@@ -144,13 +148,13 @@ export function LogPage<Row extends Entry>(props: LogProps<Row>): VNode {
     />
   );
   const nothing = applied ? (
-    <Empty icon="search" title="Nothing matches these filters">
+    <EmptyState icon="search" title="Nothing matches these filters">
       Receipts and references must be given in full.
-    </Empty>
+    </EmptyState>
   ) : (
-    <Empty icon={empty[0]} title={empty[1]}>
+    <EmptyState icon={empty[0]} title={empty[1]}>
       {empty[2]}
-    </Empty>
+    </EmptyState>
   );
 
   return (
@@ -167,7 +171,7 @@ export function LogPage<Row extends Entry>(props: LogProps<Row>): VNode {
           >
             <Icon name="search" /> Filters{applied > 0 && ` (${applied})`}
           </button>
-          <ExportButton name={path.slice(1)} open={() => pagerOf(apps, log, [asked], 100)} />
+          <ExportButton name={path.slice(1)} open={() => logPager(apps, log, [asked], 100)} />
           {actions}
         </>
       }

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { post } from '../api/client.ts';
 import { DialogButton } from '../ui/actions.tsx';
 import { Copyable } from '../ui/copy.tsx';
-import { Field, type Typed } from '../ui/form.tsx';
+import { Field, type FieldReader } from '../ui/form.tsx';
 import { Notice } from '../ui/layout.tsx';
 
 export const SCOPES = { read: 'Read only', write: 'Full access' };
@@ -19,21 +19,21 @@ export const NewKey = ({ value }: { value: string }): VNode => (
 export function NewKeyButton({
   path,
   title,
-  look,
+  variant,
   onDone,
 }: {
   path: string;
   title: string;
-  look: string;
+  variant: string;
   onDone?(): void;
 }): VNode {
-  async function create(typed: Typed): Promise<VNode> {
+  async function create(typed: FieldReader): Promise<VNode> {
     const { api_key } = await post<{ api_key: string }>(path, { name: typed('name') || null, scope: typed('scope') });
     onDone?.();
     return <NewKey value={api_key} />;
   }
   return (
-    <DialogButton label="New key" icon="plus" look={look} title={title} submit="Create key" onSubmit={create}>
+    <DialogButton label="New key" icon="plus" variant={variant} title={title} submit="Create key" onSubmit={create}>
       <Field name="name" label="Name" optional hint="Who or what will use it." maxLength={100} />
       <Field
         name="scope"

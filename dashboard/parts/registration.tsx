@@ -3,7 +3,7 @@ import type { LabelledUrl } from '../../lambdas/providers/profile.ts';
 import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
 import type { App } from '../api/types.ts';
 import { Code, Copyable } from '../ui/copy.tsx';
-import { Fold } from '../ui/layout.tsx';
+import { Disclosure } from '../ui/layout.tsx';
 
 const copyableUrl = ([label, url]: LabelledUrl): VNode => <Copyable key={label} label={label} value={url} />;
 
@@ -27,7 +27,7 @@ export function Registration({ app }: { app: App }): VNode {
             <p class="muted">{text}</p>
           </div>
           {urls?.map(copyableUrl)}
-          {moreUrls && <Fold summary="Show these URLs">{moreUrls.map(copyableUrl)}</Fold>}
+          {moreUrls && <Disclosure summary="Show these URLs">{moreUrls.map(copyableUrl)}</Disclosure>}
           {example && <Code label="Example" text={example} />}
         </li>
       ))}

@@ -3,8 +3,8 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, post } from '../api/client.ts';
 import type { Preview, Rule } from '../api/types.ts';
 import { comparatorsFor, MESSAGE_FIELDS, PAYMENT_FIELDS, ruleFields, rulePath } from '../logic/rules.ts';
-import { count, customerName, money, sentence } from '../logic/words.ts';
-import { Check, Field } from '../ui/form.tsx';
+import { asSentence, customerName, formatMoney, pluralize } from '../logic/text.ts';
+import { Checkbox, Field } from '../ui/form.tsx';
 import { Icon } from '../ui/icons.tsx';
 import { Card, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
@@ -65,7 +65,7 @@ function RuleRow({ rule, index, fields, onChange, onRemove }: RowProps): VNode {
         onValue={(keyword) => onChange({ ...rule, keyword })}
       />
       <div class="row">
-        <Check
+        <Checkbox
           label="Ignore capitals"
           checked={rule.ignore_case}
           onValue={(ignore_case) => onChange({ ...rule, ignore_case })}
@@ -163,7 +163,7 @@ export function RulePreview({ appId, rules, events, format }: PreviewProps): VNo
           <>
             <div role="status">
               {typeof preview === 'string' ? (
-                <Notice tone="warn">{sentence(preview)}</Notice>
+                <Notice tone="warn">{asSentence(preview)}</Notice>
               ) : (
                 <p class="muted">{tally(preview)}</p>
               )}
@@ -179,7 +179,7 @@ export function RulePreview({ appId, rules, events, format }: PreviewProps): VNo
 const tally = ({ data }: Preview): string =>
   data.length === 0
     ? 'This app has no payments to try it on yet.'
-    : `${data.filter(({ matches }) => matches).length} of the latest ${count(data.length, 'payment')} would match.`;
+    : `${data.filter(({ matches }) => matches).length} of the latest ${pluralize(data.length, 'payment')} would match.`;
 
 const Matches = ({ preview }: { preview: Preview }): VNode => (
   // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, which the keyboard must be able to do
@@ -193,7 +193,7 @@ const Matches = ({ preview }: { preview: Preview }): VNode => (
             <span class="hidden">{matches ? 'Matches: ' : 'Does not match: '}</span>
             <bdi>{transaction.reference ?? transaction.transaction_id}</bdi>
           </div>
-          <span>{money(transaction)}</span>
+          <span>{formatMoney(transaction)}</span>
           <small>{reason ?? customerName(transaction)}</small>
         </li>
       ))}

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { searchTerm } from '../logic/words.ts';
-import { go, link } from '../navigation.ts';
+import { searchTerm } from '../logic/text.ts';
+import { link, navigate } from '../navigation.ts';
 import { Icon } from '../ui/icons.tsx';
 
 export function SearchBox({ term, onRepeat }: { term?: string; onRepeat?(): void }): VNode {
@@ -8,7 +8,7 @@ export function SearchBox({ term, onRepeat }: { term?: string; onRepeat?(): void
     event.preventDefault();
     const q = searchTerm(`${new FormData(event.currentTarget as HTMLFormElement).get('q')}`);
     if (q === term) onRepeat?.();
-    else if (q) go(link('/search', { q }));
+    else if (q) navigate(link('/search', { q }));
   }
   return (
     <search>

@@ -2,15 +2,15 @@ import type { VNode } from 'preact';
 import { get, patch, post, remove } from '../api/client.ts';
 import type { DeliveryDetail, Format, Webhook } from '../api/types.ts';
 import { isInFlight } from '../logic/statuses.ts';
-import { milliseconds, sentence } from '../logic/words.ts';
-import { go, link } from '../navigation.ts';
-import { Action, DialogButton } from '../ui/actions.tsx';
+import { asSentence, formatMilliseconds } from '../logic/text.ts';
+import { link, navigate } from '../navigation.ts';
+import { ActionButton, DialogButton } from '../ui/actions.tsx';
 import { Code, Copyable } from '../ui/copy.tsx';
-import { Field, type Typed } from '../ui/form.tsx';
-import { Fold, Notice } from '../ui/layout.tsx';
+import { Field, type FieldReader } from '../ui/form.tsx';
+import { Disclosure, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { toast } from '../ui/toast.tsx';
-import { answerOf, Exchange } from './delivery.tsx';
+import { attemptStatus, RequestAndResponse } from './delivery.tsx';
 
 interface Props {
   webhook: Webhook;
@@ -35,19 +35,19 @@ function TestAnswer({ id, onAnswer }: { id: string; onAnswer(): void }): VNode {
   function show(delivery: DeliveryDetail): VNode {
     const attempt = delivery.attempts.at(-1);
     if (isInFlight(delivery)) return <Notice tone="info">Waiting for the answer, for up to 30 seconds.</Notice>;
-    if (!attempt) return <Notice tone="bad">{sentence(delivery.reason ?? 'The test was not sent')}</Notice>;
+    if (!attempt) return <Notice tone="bad">{asSentence(delivery.reason ?? 'The test was not sent')}</Notice>;
     const passed = delivery.status === 'success';
     return (
       <>
         <Notice tone={passed ? 'good' : 'bad'} title={passed ? 'The test arrived' : 'The test failed'}>
           {attempt.status_code === null
             ? attempt.error
-            : `${answerOf(attempt)[0]} after ${milliseconds(attempt.duration_ms)}`}
+            : `${attemptStatus(attempt)[0]} after ${formatMilliseconds(attempt.duration_ms)}`}
         </Notice>
         {attempt.response_body && <Code label="Response" text={attempt.response_body} />}
-        <Fold summary="What was sent">
-          <Exchange attempt={{ ...attempt, error: null, response_body: null }} />
-        </Fold>
+        <Disclosure summary="What was sent">
+          <RequestAndResponse attempt={{ ...attempt, error: null, response_body: null }} />
+        </Disclosure>
       </>
     );
   }
@@ -59,7 +59,7 @@ function TestAnswer({ id, onAnswer }: { id: string; onAnswer(): void }): VNode {
 }
 
 export function TestButton({ webhook, format, onChange, sms }: Props & { sms: boolean }): VNode {
-  async function send(typed: Typed): Promise<VNode> {
+  async function send(typed: FieldReader): Promise<VNode> {
     const { delivery_id } = await post<{ delivery_id: string }>(`/webhooks/${webhook.id}/test`, {
       type: typed('type'),
     });
@@ -70,7 +70,7 @@ export function TestButton({ webhook, format, onChange, sms }: Props & { sms: bo
     <DialogButton
       label="Send a test"
       icon="send"
-      look="primary"
+      variant="primary"
       title="Send a test event"
       submit="Send"
       onSubmit={send}
@@ -82,7 +82,7 @@ export function TestButton({ webhook, format, onChange, sms }: Props & { sms: bo
 }
 
 export function RotateButton({ webhook, format, onChange }: Props): VNode {
-  async function rotate(typed: Typed): Promise<VNode> {
+  async function rotate(typed: FieldReader): Promise<VNode> {
     const overlap_seconds = Number(typed('overlap_seconds'));
     const { webhook_secret } = await post<{ webhook_secret: string }>(`/webhooks/${webhook.id}/rotate-secret`, {
       overlap_seconds,
@@ -109,7 +109,7 @@ export function RotateButton({ webhook, format, onChange }: Props): VNode {
 const localInput = (date: Date): string => date.toLocaleString('sv').slice(0, 16).replace(' ', 'T');
 
 export function RecoverButton({ webhook, onChange }: Props): VNode {
-  async function recover(typed: Typed): Promise<void> {
+  async function recover(typed: FieldReader): Promise<void> {
     await post(`/webhooks/${webhook.id}/recover`, { since: new Date(typed('since')).toJSON() });
     toast('The abandoned deliveries are being sent again');
     onChange();
@@ -142,19 +142,19 @@ export function EnableButton({ webhook: { id, enabled }, onChange }: Props): VNo
     );
     onChange();
   }
-  return <Action label={enabled ? 'Disable' : 'Enable'} run={toggle} />;
+  return <ActionButton label={enabled ? 'Disable' : 'Enable'} run={toggle} />;
 }
 
 export function DeleteButton({ webhook }: Props): VNode {
   async function destroy(): Promise<void> {
     await remove(`/webhooks/${webhook.id}`);
     toast('The webhook is deleted');
-    go(link('/webhooks'));
+    navigate(link('/webhooks'));
   }
   return (
     <DialogButton
       label="Delete"
-      look="danger"
+      variant="danger"
       title="Delete this webhook?"
       submit="Delete webhook"
       danger

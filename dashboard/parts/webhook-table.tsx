@@ -3,10 +3,10 @@ import { acrossApps, getAll } from '../api/client.ts';
 import type { App, Webhook } from '../api/types.ts';
 import { describeRules } from '../logic/rules.ts';
 import { WEBHOOK_STATE } from '../logic/statuses.ts';
-import { webhookName } from '../logic/words.ts';
+import { webhookName } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { useSession } from '../session.ts';
-import { AddLink, Badge, Empty } from '../ui/layout.tsx';
+import { AddLink, Badge, EmptyState } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 
@@ -34,9 +34,9 @@ export function WebhookTable({ apps }: { apps: App[] }): VNode {
     <Loaded load={load}>
       {(webhooks) =>
         webhooks.length === 0 ? (
-          <Empty icon="link" title="No webhooks yet">
+          <EmptyState icon="link" title="No webhooks yet">
             Payments are recorded, but nobody is told until you add one.
-          </Empty>
+          </EmptyState>
         ) : (
           <Table<Webhook>
             label="Webhooks"
@@ -46,7 +46,7 @@ export function WebhookTable({ apps }: { apps: App[] }): VNode {
               { label: 'Name', cell: webhookName, note: (row) => apps.length > 1 && appName(row.app_id) },
               { label: 'Gets', cell: describeEvents, note: describeRules },
               { label: 'Format', cell: (row) => <code>{row.format}</code> },
-              { label: 'State', kind: 'status', cell: (row) => <Badge look={WEBHOOK_STATE[row.state]} /> },
+              { label: 'State', kind: 'status', cell: (row) => <Badge status={WEBHOOK_STATE[row.state]} /> },
             ]}
           />
         )

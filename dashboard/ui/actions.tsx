@@ -1,6 +1,6 @@
 import { type ComponentChildren, isValidElement, type VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { Form, type Typed } from './form.tsx';
+import { type FieldReader, Form } from './form.tsx';
 import { Icon, type IconName } from './icons.tsx';
 import { toast } from './toast.tsx';
 
@@ -8,11 +8,11 @@ interface ButtonProps {
   label: string;
   icon?: IconName;
   /** Further classes. */
-  look?: string;
+  variant?: string;
 }
 
 /** It stays enabled while it works, since a disabled button would lose the keyboard's focus. */
-export function Action({ label, icon, look = '', run }: ButtonProps & { run(): Promise<unknown> }): VNode {
+export function ActionButton({ label, icon, variant = '', run }: ButtonProps & { run(): Promise<unknown> }): VNode {
   const [busy, setBusy] = useState(false);
   async function start(): Promise<void> {
     if (busy) return;
@@ -21,7 +21,7 @@ export function Action({ label, icon, look = '', run }: ButtonProps & { run(): P
     setBusy(false);
   }
   return (
-    <button type="button" class={`button ${look}`} aria-busy={busy} onClick={start}>
+    <button type="button" class={`button ${variant}`} aria-busy={busy} onClick={start}>
       {icon && <Icon name={icon} />}
       {label}
     </button>
@@ -33,7 +33,7 @@ interface DialogProps {
   submit: string;
   danger?: boolean;
   /** An element that it gives is shown in place of the form. Otherwise the dialog closes. */
-  onSubmit(typed: Typed): Promise<unknown>;
+  onSubmit(typed: FieldReader): Promise<unknown>;
   children: ComponentChildren;
 }
 
@@ -50,7 +50,7 @@ function Dialog({ title, onSubmit, onClose, ...form }: DialogProps & { onClose()
     (first || heading.current)?.focus();
   }, [result]);
 
-  async function submit(typed: Typed): Promise<void> {
+  async function submit(typed: FieldReader): Promise<void> {
     const outcome = await onSubmit(typed);
     if (isValidElement(outcome)) setResult(outcome);
     else dialog.current?.close();
@@ -77,11 +77,11 @@ function Dialog({ title, onSubmit, onClose, ...form }: DialogProps & { onClose()
   );
 }
 
-export function DialogButton({ label, icon, look = '', ...dialog }: ButtonProps & DialogProps): VNode {
+export function DialogButton({ label, icon, variant = '', ...dialog }: ButtonProps & DialogProps): VNode {
   const [open, setOpen] = useState(false);
   return (
     <>
-      <button type="button" class={`button ${look}`} aria-haspopup="dialog" onClick={() => setOpen(true)}>
+      <button type="button" class={`button ${variant}`} aria-haspopup="dialog" onClick={() => setOpen(true)}>
         {icon && <Icon name={icon} />}
         {label}
       </button>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Tone } from '../logic/statuses.ts';
-import { dateTime } from '../logic/words.ts';
+import { formatDateTime } from '../logic/text.ts';
 
 interface ChartProps {
   title: string;
@@ -18,14 +18,14 @@ export function BarChart({ title, points, top, show, remainder }: ChartProps): V
   const [pointed, setPointed] = useState<number>();
   const step = 100 / points.length;
   const current = points[pointed ?? -1];
-  const ends = [points[0], points.at(-1)].map((point) => point && dateTime(point.time));
+  const ends = [points[0], points.at(-1)].map((point) => point && formatDateTime(point.time));
   return (
     <figure class="chart">
       <figcaption>
         <strong>{title}</strong>
         {current && (
           <small>
-            {dateTime(current.time)}: {current.value === null ? 'nothing sent' : show(current.value)}
+            {formatDateTime(current.time)}: {current.value === null ? 'nothing sent' : show(current.value)}
           </small>
         )}
       </figcaption>

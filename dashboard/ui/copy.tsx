@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { indentJson } from '../logic/words.ts';
+import { indentJson } from '../logic/text.ts';
 import { Icon } from './icons.tsx';
 
 function CopyButton({ text, what }: { text: string; what: string }): VNode {

@@ -1,20 +1,20 @@
 import { type ComponentChildren, createContext, type InputHTMLAttributes, type VNode } from 'preact';
 import { useContext, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { ApiError } from '../api/client.ts';
-import { sentence } from '../logic/words.ts';
+import { asSentence } from '../logic/text.ts';
 import { Notice } from './layout.tsx';
 
 /** Gives what was typed under a name, trimmed. An unticked box gives the empty string. */
-export type Typed = (name: string) => string;
+export type FieldReader = (name: string) => string;
 
-/** The API's complaint, and the name of the control that it is about. */
-const Complaint = createContext<{ name?: string; problem: string } | undefined>(undefined);
+/** The API's error, and the name of the control that it is about. */
+const FormError = createContext<{ name?: string; problem: string } | undefined>(undefined);
 
 interface FormProps {
   submit: string;
   danger?: boolean;
   cancel?: ComponentChildren;
-  onSubmit(typed: Typed): Promise<unknown>;
+  onSubmit(typed: FieldReader): Promise<unknown>;
   children?: ComponentChildren;
 }
 
@@ -22,13 +22,13 @@ interface FormProps {
 export function Form({ submit, danger, cancel, onSubmit, children }: FormProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const [busy, setBusy] = useState(false);
-  const [complaint, setComplaint] = useState<{ name?: string; problem: string }>();
+  const [formError, setFormError] = useState<{ name?: string; problem: string }>();
 
-  function complain(error: Error): void {
+  function showError(error: Error): void {
     const field = (error instanceof ApiError && error.field) || '';
     const name = field.replace(/\.\d+$/, '');
     const control = name && form.current?.querySelector<HTMLElement>(`.field [name="${CSS.escape(name)}"]`);
-    setComplaint(control ? { name, problem: error.message.replace(field, 'This') } : { problem: error.message });
+    setFormError(control ? { name, problem: error.message.replace(field, 'This') } : { problem: error.message });
     if (!control) return;
     control.closest('details')?.setAttribute('open', '');
     control.focus();
@@ -39,17 +39,17 @@ export function Form({ submit, danger, cancel, onSubmit, children }: FormProps):
     if (busy) return;
     const values = new FormData(event.currentTarget as HTMLFormElement);
     setBusy(true);
-    setComplaint(undefined);
-    await onSubmit((name) => `${values.get(name) ?? ''}`.trim()).catch(complain);
+    setFormError(undefined);
+    await onSubmit((name) => `${values.get(name) ?? ''}`.trim()).catch(showError);
     setBusy(false);
   }
 
   return (
     <form ref={form} class="stack" onSubmit={send}>
-      <Complaint.Provider value={complaint}>{children}</Complaint.Provider>
-      {complaint && !complaint.name && (
+      <FormError.Provider value={formError}>{children}</FormError.Provider>
+      {formError && !formError.name && (
         <div role="alert">
-          <Notice tone="bad">{sentence(complaint.problem)}</Notice>
+          <Notice tone="bad">{asSentence(formError.problem)}</Notice>
         </div>
       )}
       <div class="row">
@@ -81,8 +81,8 @@ interface FieldProps
 
 export function Field({ label, hint, optional, value, onValue, options, rows, type, ...rest }: FieldProps): VNode {
   const id = useId();
-  const complaint = useContext(Complaint);
-  const problem = complaint?.name === rest.name && sentence(complaint.problem);
+  const formError = useContext(FormError);
+  const problem = formError?.name === rest.name && asSentence(formError.problem);
   const [own, setOwn] = useState(value ?? `${options?.[0]?.[0] ?? ''}`);
   useLayoutEffect(() => {
     if (typeof value === 'string') setOwn(value);
@@ -128,7 +128,7 @@ export function Field({ label, hint, optional, value, onValue, options, rows, ty
   );
 }
 
-interface CheckProps {
+interface CheckboxProps {
   name?: string;
   label: ComponentChildren;
   hint?: string;
@@ -137,7 +137,7 @@ interface CheckProps {
   onValue?(checked: boolean): void;
 }
 
-export function Check({ name, label, hint, checked = false, onValue }: CheckProps): VNode {
+export function Checkbox({ name, label, hint, checked = false, onValue }: CheckboxProps): VNode {
   const [own, setOwn] = useState(checked);
   return (
     <label class="check">

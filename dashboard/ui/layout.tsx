@@ -1,11 +1,11 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Look, Tone } from '../logic/statuses.ts';
-import { dateTime, UNKNOWN } from '../logic/words.ts';
+import type { StatusLabel, Tone } from '../logic/statuses.ts';
+import { formatDateTime, UNKNOWN } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { Icon, type IconName } from './icons.tsx';
 
-interface Titled {
+interface TitledProps {
   title: string;
   lead?: ComponentChildren;
   actions?: ComponentChildren;
@@ -18,7 +18,7 @@ export function useTitle(title: string): void {
   }, [title]);
 }
 
-export function Page(props: Titled & { back?: [path: string, label: string]; status?: Look }): VNode {
+export function Page(props: TitledProps & { back?: [path: string, label: string]; status?: StatusLabel }): VNode {
   const { title, lead, actions, back, status, children } = props;
   useTitle(title);
   return (
@@ -32,7 +32,7 @@ export function Page(props: Titled & { back?: [path: string, label: string]; sta
           )}
           <div class="row">
             <h1>{title}</h1>
-            {status && <Badge look={status} />}
+            {status && <Badge status={status} />}
           </div>
           {lead && <p class="lead">{lead}</p>}
         </div>
@@ -43,7 +43,7 @@ export function Page(props: Titled & { back?: [path: string, label: string]; sta
   );
 }
 
-export const Card = ({ title, lead, actions, children }: Partial<Titled>): VNode => (
+export const Card = ({ title, lead, actions, children }: Partial<TitledProps>): VNode => (
   <section class="card">
     {title && (
       <div class="card-head">
@@ -58,7 +58,7 @@ export const Card = ({ title, lead, actions, children }: Partial<Titled>): VNode
   </section>
 );
 
-export const Empty = ({ icon, title, actions, children }: Titled & { icon: IconName }): VNode => (
+export const EmptyState = ({ icon, title, actions, children }: TitledProps & { icon: IconName }): VNode => (
   <div class="empty">
     <Icon name={icon} />
     <strong>{title}</strong>
@@ -67,7 +67,7 @@ export const Empty = ({ icon, title, actions, children }: Titled & { icon: IconN
   </div>
 );
 
-export const Notice = ({ tone, title, actions, children }: Partial<Titled> & { tone: Tone }): VNode => (
+export const Notice = ({ tone, title, actions, children }: Partial<TitledProps> & { tone: Tone }): VNode => (
   <div class={`notice ${tone}`}>
     <Icon name={tone} />
     <div>
@@ -78,12 +78,14 @@ export const Notice = ({ tone, title, actions, children }: Partial<Titled> & { t
   </div>
 );
 
-export const Badge = ({ look: [label, tone] }: { look: Look }): VNode => <span class={`badge ${tone}`}>{label}</span>;
+export const Badge = ({ status: [label, tone] }: { status: StatusLabel }): VNode => (
+  <span class={`badge ${tone}`}>{label}</span>
+);
 
 export const Time = ({ at, exact }: { at: string | null; exact?: boolean }): VNode =>
   at ? (
     <time dateTime={at} title={at}>
-      {dateTime(at, exact)}
+      {formatDateTime(at, exact)}
     </time>
   ) : (
     <span>{UNKNOWN}</span>
@@ -103,7 +105,11 @@ export const Facts = ({ of, stacked }: { of: Record<string, ComponentChildren>; 
   </dl>
 );
 
-export const Fold = (props: { summary: ComponentChildren; open?: boolean; children: ComponentChildren }): VNode => (
+export const Disclosure = (props: {
+  summary: ComponentChildren;
+  open?: boolean;
+  children: ComponentChildren;
+}): VNode => (
   <details class="fold" open={props.open}>
     <summary>{props.summary}</summary>
     <div class="stack">{props.children}</div>

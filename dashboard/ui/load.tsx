@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { ApiError } from '../api/client.ts';
-import { sentence } from '../logic/words.ts';
-import { Empty, Notice } from './layout.tsx';
+import { asSentence } from '../logic/text.ts';
+import { EmptyState, Notice } from './layout.tsx';
 
 export interface Load<Data> {
   data?: Data;
@@ -68,7 +68,7 @@ export const Loading = (): VNode => (
   </div>
 );
 
-export function Failure({ error, retry, stale }: { error: Error; retry(): void; stale?: boolean }): VNode {
+export function LoadError({ error, retry, stale }: { error: Error; retry(): void; stale?: boolean }): VNode {
   const isMissing = error instanceof ApiError && error.status === 404;
   const button = !isMissing && (
     <button type="button" class="button" onClick={retry}>
@@ -79,16 +79,16 @@ export function Failure({ error, retry, stale }: { error: Error; retry(): void; 
     <div role="alert">
       {stale ? (
         <Notice tone="warn" title="This may be out of date" actions={button}>
-          {sentence(error.message)}
+          {asSentence(error.message)}
         </Notice>
       ) : (
-        <Empty
+        <EmptyState
           icon={isMissing ? 'search' : 'warn'}
           title={isMissing ? 'Not found' : 'This could not be loaded'}
           actions={button}
         >
-          {sentence(error.message)}
-        </Empty>
+          {asSentence(error.message)}
+        </EmptyState>
       )}
     </div>
   );
@@ -98,7 +98,7 @@ export function Loaded<Data>({ load, children }: { load: Load<Data>; children(da
   const { data, error, reload } = load;
   return (
     <>
-      {error && <Failure error={error} retry={reload} stale={data !== undefined} />}
+      {error && <LoadError error={error} retry={reload} stale={data !== undefined} />}
       {data === undefined ? !error && <Loading /> : children(data)}
     </>
   );

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { sentence } from '../logic/words.ts';
+import { asSentence } from '../logic/text.ts';
 import { Icon } from './icons.tsx';
 
 interface Toast {
@@ -24,7 +24,7 @@ export function Toasts(): VNode {
     <div class="toasts" role="status">
       {current && (
         <p class={current.tone}>
-          <Icon name={current.tone} /> {sentence(current.text)}
+          <Icon name={current.tone} /> {asSentence(current.text)}
         </p>
       )}
     </div>

@@ -4,41 +4,43 @@ import type { Delivery, Transaction, Webhook } from '../api/types.ts';
 export const UNKNOWN = '—';
 
 /** Works on the digits, since an amount is never a float. */
-export function money({ amount, currency }: { amount: string | null; currency: string | null }): string {
+export function formatMoney({ amount, currency }: { amount: string | null; currency: string | null }): string {
   if (amount === null) return UNKNOWN;
   const grouped = amount.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
   return currency ? `${currency}\u00a0${grouped}` : grouped;
 }
 
-export const count = (number: number, one: string, many = `${one}s`): string =>
+export const pluralize = (number: number, one: string, many = `${one}s`): string =>
   `${number.toLocaleString('en')} ${number === 1 ? one : many}`;
 
-export const sentence = (text: string): string => (/[.!?]$/.test(text) ? text : `${text}.`);
+export const asSentence = (text: string): string => (/[.!?]$/.test(text) ? text : `${text}.`);
 
-export const listed = (names: string[]): string => new Intl.ListFormat('en-GB').format(new Set(names));
+export const joinNames = (names: string[]): string => new Intl.ListFormat('en-GB').format(new Set(names));
 
 /** Rounds down, so that one failure never shows as 100%. */
-export const percent = (rate: number | null): string =>
+export const formatPercent = (rate: number | null): string =>
   rate === null ? UNKNOWN : `${Math.floor(rate * 1000 + 1e-9) / 10}%`;
 
-export function milliseconds(span: number | null): string {
+export function formatMilliseconds(span: number | null): string {
   if (span === null) return UNKNOWN;
   return span < 1000 ? `${Math.round(span)} ms` : `${Number((span / 1000).toFixed(1))} s`;
 }
 
-export function duration(seconds: number): string {
-  if (seconds < 60) return count(Math.round(seconds), 'second');
-  if (seconds < 5400) return count(Math.round(seconds / 60), 'minute');
-  return seconds < 172_800 ? count(Math.round(seconds / 3600), 'hour') : count(Math.round(seconds / 86_400), 'day');
+export function formatDuration(seconds: number): string {
+  if (seconds < 60) return pluralize(Math.round(seconds), 'second');
+  if (seconds < 5400) return pluralize(Math.round(seconds / 60), 'minute');
+  return seconds < 172_800
+    ? pluralize(Math.round(seconds / 3600), 'hour')
+    : pluralize(Math.round(seconds / 86_400), 'day');
 }
 
 export function fromNow(time: string, now = Date.now()): string {
   const seconds = (Date.parse(time) - now) / 1000;
-  return seconds < 1 ? 'any moment now' : `in ${duration(seconds)}`;
+  return seconds < 1 ? 'any moment now' : `in ${formatDuration(seconds)}`;
 }
 
 /** In the reader's own zone. */
-export function dateTime(time: string, withSeconds = false): string {
+export function formatDateTime(time: string, withSeconds = false): string {
   const date = new Date(time);
   return date.toLocaleString('en-GB', {
     day: 'numeric',
@@ -58,14 +60,14 @@ export function customerName(record: Transaction): string {
 export const webhookName = ({ description, format, callback_url }: Webhook): string =>
   description || (format === 'slack' ? 'Slack' : callback_url.replace(/^https?:\/\/([^/]*@)?|[?#].*$/g, ''));
 
-export function destinationOf(delivery: Delivery, webhooks: Webhook[]): string {
+export function destinationName(delivery: Delivery, webhooks: Webhook[]): string {
   if (delivery.auto_response_id !== null) return 'Text to the payer';
   if (delivery.webhook_id === null) return "The expected payment's own URL";
   const webhook = webhooks.find(({ id }) => id === delivery.webhook_id);
   return webhook ? webhookName(webhook) : `Webhook ${delivery.webhook_id}`;
 }
 
-export function lastAnswer({ last_status_code, last_error, reason }: Delivery): string {
+export function lastResponse({ last_status_code, last_error, reason }: Delivery): string {
   return last_status_code ? `HTTP ${last_status_code}` : (last_error ?? reason ?? UNKNOWN);
 }
 

@@ -1,14 +1,14 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { indentJson, money, percent, searchTerm } from '../../dashboard/logic/words.ts';
+import { formatMoney, formatPercent, indentJson, searchTerm } from '../../dashboard/logic/text.ts';
 
 test('an amount keeps every digit', () => {
-  expect(money({ amount: '900719925474099.31', currency: 'KES' })).toBe('KES\u00a0900,719,925,474,099.31');
-  expect(money({ amount: '1000.125', currency: null })).toBe('1,000.125');
+  expect(formatMoney({ amount: '900719925474099.31', currency: 'KES' })).toBe('KES\u00a0900,719,925,474,099.31');
+  expect(formatMoney({ amount: '1000.125', currency: null })).toBe('1,000.125');
 });
 
 test('a rate with any failure is below 100%', () => {
-  expect([1, 0.9999, 0.29, 0].map(percent)).toEqual(['100%', '99.9%', '29%', '0%']);
+  expect([1, 0.9999, 0.29, 0].map(formatPercent)).toEqual(['100%', '99.9%', '29%', '0%']);
 });
 
 test.each([
