@@ -1,9 +1,13 @@
 import * as v from 'valibot';
+import type { App } from '../domain/app.ts';
 import { DAY, SECOND } from '../domain/time.ts';
 import type { JsonObject } from '../domain/transaction.ts';
 import { FORMAT_NAMES } from '../formats/index.ts';
-import { readAmount } from '../reading/amount.ts';
-import { Unreadable } from '../reading/unreadable.ts';
+import { profileOf } from '../providers/registry/profiles.ts';
+import { readAmount, readCurrency } from '../reading/amount.ts';
+import { readInternationalPhone, readKenyanPhone } from '../reading/phone.ts';
+import { trim } from '../reading/trim.ts';
+import { orNull, Unreadable } from '../reading/unreadable.ts';
 import { invalidField } from './errors.ts';
 import { isObject } from './input.ts';
 
@@ -19,8 +23,13 @@ export const text = (most: number): v.GenericSchema<string> =>
 export const textOrNumber = (most: number): v.GenericSchema<string | number, string> =>
   v.pipe(v.union([v.string(), v.number()]), v.transform(String), v.maxLength(most));
 
+/** An id or reference, tidied as a callback's is, so that the two compare equal. */
 export const label = (most: number): v.GenericSchema<string | number, string> =>
-  v.pipe(textOrNumber(most), v.trim(), v.nonEmpty());
+  v.pipe(
+    textOrNumber(most),
+    v.transform((value) => trim(value).normalize()),
+    v.nonEmpty(),
+  );
 
 /** Also as a string, which is how a query holds it. */
 export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number | string, number> =>
@@ -71,11 +80,11 @@ export const subject = v.optional(text(128));
 export const reference = v.optional(text(1000));
 export const format = v.picklist(FORMAT_NAMES);
 export const amount = v.union([v.string(), v.number()]);
-export const currency = v.pipe(
+export const currency: v.GenericSchema<string> = v.pipe(
   v.string(),
-  v.trim(),
-  v.regex(/^[A-Za-z]{3}$/, 'must be an ISO 4217 code, such as KES'),
-  v.toUpperCase(),
+  v.description('An ISO 4217 code, in any case. `Ksh` is read as KES'),
+  v.transform((value) => orNull(() => readCurrency(value, 'currency'))),
+  v.string('must be an ISO 4217 code, such as KES'),
 );
 
 /** An amount is read as a provider's would be, once its currency is known. */
@@ -85,4 +94,25 @@ export function amountIn(currencyCode: string | null, value: string | number, fi
   } catch (error) {
     throw error instanceof Unreadable ? invalidField(field, error.message.slice(field.length + 1)) : error;
   }
+}
+
+/** Returns digits with the country code, or null. `07...` and `01...` are Kenyan if the provider or the currency is. */
+export function readPhoneIn(
+  app: Pick<App, 'provider'>,
+  currencyCode: string | null,
+  value: string | number,
+): string | null {
+  return profileOf(app).kenyanPhones || currencyCode === 'KES' ? readKenyanPhone(value) : readInternationalPhone(value);
+}
+
+/** Like `readPhoneIn`, for a field that can only be a phone number. Anything else gets a 422. */
+export function phoneIn(
+  app: Pick<App, 'provider'>,
+  currencyCode: string | null,
+  value: string | number,
+  field: string,
+): string {
+  const phone = readPhoneIn(app, currencyCode, value);
+  if (phone === null) throw invalidField(field, 'must be a phone number with its country code, such as +254712345678');
+  return phone;
 }

@@ -2,8 +2,11 @@ import * as v from 'valibot';
 import { MAX_BODY_BYTES } from '../domain/callback.ts';
 import type { Json } from '../domain/transaction.ts';
 import { type HttpEvent, requestBytes } from '../platform/replies.ts';
-import { parseJson } from '../reading/json.ts';
+import { Fields, toJson, type Value } from '../reading/fields.ts';
+import { parseJsonExactly } from '../reading/json.ts';
+import { Numeral } from '../reading/scalar.ts';
 import { decodeText } from '../reading/text.ts';
+import { trim } from '../reading/trim.ts';
 import { Unreadable } from '../reading/unreadable.ts';
 import { ApiError, invalidField } from './errors.ts';
 
@@ -14,15 +17,26 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 export function jsonBodyOf(event: HttpEvent): Record<string, unknown> {
   const bytes = requestBytes(event);
   if (bytes.length > MAX_BODY_BYTES) throw new ApiError(413, 'The body is over 256 KB');
-  const text = decodeText(bytes, event.headers['content-type']);
+  const text = trim(decodeText(bytes, event.headers['content-type']));
   let body: Json;
   try {
-    body = text.trim() ? parseJson(text) : {};
+    body = text ? toRequestJson(parseJsonExactly(text)) : {};
   } catch (error) {
     throw error instanceof Unreadable ? new ApiError(400, error.message) : error;
   }
   if (!isObject(body)) throw new ApiError(422, 'The body must be a JSON object');
   return body;
+}
+
+/** Fields that are compared as text, although they are often sent as numbers. */
+const TEXT_FIELD = /^(?:reference|keyword|\w*(?:transaction|request|message)_id)$/;
+
+/** No number loses a digit: a long one becomes text, and the reference 2026.10 keeps its last zero. */
+function toRequestJson(value: Value, name = ''): Json {
+  if (value instanceof Numeral && TEXT_FIELD.test(name) && /\.\d*[1-9]0+$/.test(value.source)) return value.source;
+  if (Array.isArray(value)) return value.map((item) => toRequestJson(item));
+  if (!(value instanceof Fields) || name === 'metadata') return toJson(value);
+  return Object.fromEntries(value.entries.map(([key, item]) => [key.toWellFormed(), toRequestJson(item, key)]));
 }
 
 /** A parameter without a value counts as left out. */

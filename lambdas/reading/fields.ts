@@ -138,11 +138,11 @@ function toJsonObject(fields: Fields): JsonObject {
   return Object.fromEntries(entries.map(([name, value]) => [name.toWellFormed(), toJson(value)]));
 }
 
-function toJson(value: Value): Json {
+/** Plain JSON, in which a number that a float would change is kept as text. */
+export function toJson(value: Value): Json {
   if (value instanceof Fields) return toJsonObject(value);
   if (Array.isArray(value)) return value.map(toJson);
   if (!(value instanceof Numeral)) return typeof value === 'string' ? value.toWellFormed() : value;
-  // A number that a float would change is kept as text.
   const number = Number(value.source);
   return Math.abs(number) <= Number.MAX_SAFE_INTEGER && scalarText(number) === value.decimal ? number : value.source;
 }

@@ -10,7 +10,7 @@ export class Numeral {
 
   /** Without an exponent or needless zeros: Java writes 254700000101 as `2.54700000101E11`. */
   get decimal(): string {
-    const parts = /^(-?)(\d{1,40})(?:\.(\d{1,40}))?(?:e([+-]?\d{1,2}))?$/i.exec(this.source);
+    const parts = /^(-?)(\d{1,40})(?:\.(\d{1,40}))?(?:e([+-]?\d{1,2}))?$/i.exec(withoutFloatNoise(this.source));
     if (!parts) return this.source;
     const [, sign = '', whole = '', fraction = '', exponent = '0'] = parts;
     const point = whole.length + Number(exponent);
@@ -19,6 +19,13 @@ export class Numeral {
     const after = digits.slice(Math.max(1, point)).replace(/0+$/, '');
     return sign + before + (after && `.${after}`);
   }
+}
+
+/** Some serializers write every float with 17 digits, which turns 19.99 into 19.989999999999998. */
+function withoutFloatNoise(source: string): string {
+  if (source.length < 18 || !source.includes('.')) return source;
+  const float = Number(source);
+  return float.toPrecision(17) === source && String(float).length <= 16 ? String(float) : source;
 }
 
 /** A string or number as trimmed text. Null if it is blank, or anything else. */

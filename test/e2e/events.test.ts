@@ -13,11 +13,11 @@ describe('publishing', () => {
   it('raises every event, in every format that has it', async () => {
     const app = await suite.merchant.app('custom');
     const hooks = await Promise.all(
-      FORMAT_NAMES.map((format) => app.hook({ format, events: ['*', 'payment.updated'] })),
+      FORMAT_NAMES.map((format) => app.hook({ format, events: ['*', 'payment.updated', 'payment.matched'] })),
     );
     for (const type of PUBLISHABLE) {
       const data = type.startsWith('message.')
-        ? { to: '0700000131', message: 'Hi' }
+        ? { to: '254 700 000131', message: 'Hi' }
         : { transaction_id: type, amount: '1,500', currency: 'myr' };
       await suite.merchant.ok('POST', `/apps/${app.id}/events`, { type, data });
     }
@@ -86,6 +86,15 @@ describe('publishing', () => {
     expect(records.map(({ status }) => status)).toEqual(statuses);
     expect(sent).toHaveLength(1 + amounts.length);
     for (const { id, amount } of records) expect(sent).toContainEqual(expect.objectContaining({ id, amount }));
+  });
+
+  it.each([
+    ['Ksh', '0110 000 201', { currency: 'KES', payer_account: '254110000201' }],
+    ['UGX', '0700000201', { currency: 'UGX', payer_account: '0700000201' }],
+  ])('reads a payment in %s from %s', async (currency, payer_account, expected) => {
+    const data = { amount: `${currency} 1,500`, fee: `${currency} 0.00`, currency, payer_account };
+    const { records } = await publishInTurn(['payment.completed', data]);
+    expect(records).toMatchObject([{ ...expected, amount: '1500.00', fee: null }]);
   });
 
   it('keeps a masked phone out of payer_account', async () => {

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import type { App } from '../../domain/app.ts';
 import {
   type Event,
   MESSAGE_EVENTS,
@@ -19,29 +20,30 @@ import {
   STATUSES,
   type Transaction,
 } from '../../domain/transaction.ts';
-import { readKenyanPhone, readMaskedPhone } from '../../reading/phone.ts';
+import { readMaskedPhone } from '../../reading/phone.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createTask, readTask } from '../../store/tasks.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { invalidField } from '../errors.ts';
-import { amount, amountIn, currency, instant, label, metadata, text, textOrNumber, wholeNumber } from '../fields.ts';
+import {
+  amount,
+  amountIn,
+  currency,
+  instant,
+  label,
+  metadata,
+  readPhoneIn,
+  text,
+  textOrNumber,
+  wholeNumber,
+} from '../fields.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 
 const words = v.nullish(textOrNumber(1000));
 const name = v.nullish(label(128));
 const moment = v.nullish(v.pipe(instant, v.transform(iso)));
-/** Only what is plainly a phone is respelled, since a bank account can look like a local one. */
-const phoneOr = (prefix: string): v.GenericSchema<string | number | null | undefined, string | null | undefined> =>
-  v.nullish(
-    v.pipe(
-      label(256),
-      v.transform((account) => {
-        const phone = /^(\+|254|07)/.test(account) ? readKenyanPhone(account) : null;
-        return phone ? prefix + phone : account;
-      }),
-    ),
-  );
+const account = v.nullish(label(256));
 const setByGateway = v.optional(v.pipe(v.unknown(), v.description('Ignored: the gateway sets it')));
 
 const transactionFields = {
@@ -53,10 +55,10 @@ const transactionFields = {
   amount: v.nullish(amount),
   fee: v.nullish(amount),
   currency: v.nullish(currency),
-  payer_account: phoneOr(''),
+  payer_account: account,
   payer_account_masked: words,
   payer_name: words,
-  payee_account: phoneOr(''),
+  payee_account: account,
   payee_name: words,
   reference: words,
   narration: words,
@@ -75,8 +77,8 @@ const transactionFields = {
 const messageFields = {
   message_id: name,
   direction: v.nullish(v.picklist(['inbound', 'outbound'])),
-  from: phoneOr('+'),
-  to: phoneOr('+'),
+  from: account,
+  to: account,
   message: v.nullish(textOrNumber(10_000)),
   failure_reason: words,
   parts: v.nullish(wholeNumber(0, 1000)),
@@ -93,7 +95,7 @@ const dataSchema = v.strictObject({
 });
 
 type Data = v.InferOutput<typeof dataSchema>;
-type Stamp = { id: number; appId: number; at: string };
+type Stamp = { id: number; app: App; at: string };
 
 /** The fields of one shape that have a value. */
 function given<Fields extends Partial<Record<keyof Data, unknown>>>(
@@ -105,7 +107,18 @@ function given<Fields extends Partial<Record<keyof Data, unknown>>>(
   ) as never;
 }
 
-function transactionOf(type: TransactionEventType, data: Data, { id, appId, at }: Stamp): Transaction {
+/** Respells only what is plainly a phone number, since a bank account can look like one without its leading zero. */
+function respellPhone(
+  app: App,
+  currencyCode: string | null,
+  account: string | null | undefined,
+  prefix = '',
+): string | null {
+  const phone = account && /^(?:tel:|[('])?(?:\+|254|0[17])/i.test(account) && readPhoneIn(app, currencyCode, account);
+  return phone ? prefix + phone : (account ?? null);
+}
+
+function transactionOf(type: TransactionEventType, data: Data, { id, app, at }: Stamp): Transaction {
   const { transaction_id, amount, fee, ...details } = given(data, transactionFields);
   if (!transaction_id) throw invalidField('data.transaction_id', 'is required');
   // An update says nothing of how a payment stands, and must not pass for its completion.
@@ -114,31 +127,34 @@ function transactionOf(type: TransactionEventType, data: Data, { id, appId, at }
   const status = data.status ? allowed.find((one) => one === data.status) : implied.status;
   if (status === undefined)
     throw invalidField('data.status', `must be ${allowed.join(' or ')} in ${type}, or be left out`);
-  const masked = details.payer_account?.includes('*') && readMaskedPhone(details.payer_account);
-  if (amount !== undefined && !details.currency) throw invalidField('data.currency', 'is required with an amount');
+  const { currency = null, payer_account: payer } = details;
+  const masked = /[*•]|^[\da-f]{64}$/i.test(payer ?? '') && readMaskedPhone(payer);
+  if (amount !== undefined && !currency) throw invalidField('data.currency', 'is required with an amount');
   return buildTransaction({
     id,
-    app_id: appId,
+    app_id: app.id,
     transaction_id,
     status,
     transaction_type: implied.transaction_type,
     payment_provider: 'Custom',
     ...details,
+    payer_account: respellPhone(app, currency, payer),
+    payee_account: respellPhone(app, currency, details.payee_account),
     ...(masked && { payer_account: null, payer_account_masked: masked }),
-    amount: amount === undefined ? null : amountIn(details.currency ?? null, amount, 'data.amount'),
-    fee: fee === undefined || Number(fee) === 0 ? null : amountIn(details.currency ?? null, fee, 'data.fee'),
+    amount: amount === undefined ? null : amountIn(currency, amount, 'data.amount'),
+    fee: fee === undefined || /^\s*$|^\D*0[^1-9]*$/.test(String(fee)) ? null : amountIn(currency, fee, 'data.fee'),
     created_at: at,
     updated_at: at,
   });
 }
 
-function messageOf(type: MessageEventType, data: Data, { id, appId, at }: Stamp): Message {
+function messageOf(type: MessageEventType, data: Data, { id, app, at }: Stamp): Message {
   const status = type.replace('message.', '') as Message['status'];
   if ((data.status ?? status) !== status)
     throw invalidField('data.status', `must be ${status} in ${type}, or be left out`);
   return {
     id,
-    sms_app_id: appId,
+    sms_app_id: app.id,
     message_id: String(id),
     direction: status === 'received' ? 'inbound' : 'outbound',
     status,
@@ -146,6 +162,8 @@ function messageOf(type: MessageEventType, data: Data, { id, appId, at }: Stamp)
     received_at: status === 'received' ? at : null,
     delivered_at: status === 'delivered' ? at : null,
     ...given(data, messageFields),
+    from: respellPhone(app, null, data.from, '+'),
+    to: respellPhone(app, null, data.to, '+'),
     created_at: at,
     updated_at: at,
   };
@@ -164,10 +182,11 @@ export const publishRoute = route({
   reply: v.object({ id: v.string() }),
   async handle(request) {
     const { type, data } = request.body;
-    const { id: appId } = await ownApp(request);
+    const app = await ownApp(request);
+    const appId = app.id;
     const id = eventId(appId, 'published', request.idempotencyKey ?? randomHex(12));
     const now = Date.now();
-    const stamp = { id: await nextRecordId(), appId, at: iso(now) };
+    const stamp = { id: await nextRecordId(), app, at: iso(now) };
     const event: Event = isMessageType(type)
       ? { id, type, timestamp: stamp.at, data: messageOf(type, data, stamp) }
       : { id, type, timestamp: stamp.at, data: transactionOf(type, data, stamp) };
