@@ -43,7 +43,7 @@ export const FUNCTION_SPECS: Readonly<Record<FunctionName, FunctionSpec>> = {
     description: 'Accepts or rejects a payment before it happens',
     timeoutSeconds: 10,
     memoryMegabytes: 256,
-    tables: { state: ['GetItem', 'Query'], log: ['PutItem'] },
+    tables: { state: ['GetItem', 'BatchGetItem', 'Query'], log: ['PutItem'] },
     secrets: ['encryptionKey'],
     callsOut: true,
   },
@@ -99,7 +99,7 @@ export const FUNCTION_SPECS: Readonly<Record<FunctionName, FunctionSpec>> = {
     memoryMegabytes: 256,
     tables: {
       state: ['GetItem', 'BatchGetItem', 'Query', 'QueryIndexes', 'PutItem', 'UpdateItem', 'DeleteItem'],
-      log: ['GetItem', 'QueryIndexes', 'PutItem'],
+      log: ['GetItem', 'BatchGetItem', 'QueryIndexes', 'PutItem'],
     },
     sendsTo: ['match', 'delivery', 'retry'],
     secrets: ['encryptionKey', 'operatorToken'],

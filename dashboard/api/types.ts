@@ -9,7 +9,7 @@ import type { previewSchema } from '../../lambdas/api/routes/webhook-tools.ts';
 import type { appSchema } from '../../lambdas/api/views/app.ts';
 import type { callbackSchema } from '../../lambdas/api/views/callback.ts';
 import type { attemptSchema, deliverySchema } from '../../lambdas/api/views/delivery.ts';
-import type { paymentSchema } from '../../lambdas/api/views/payment.ts';
+import type { orderSchema } from '../../lambdas/api/views/order.ts';
 import type { messageSchema, transactionSchema } from '../../lambdas/api/views/records.ts';
 import type { webhookSchema } from '../../lambdas/api/views/webhook.ts';
 
@@ -25,7 +25,7 @@ export type Callback = InferOutput<typeof callbackSchema>;
 export type Caller = InferOutput<typeof callerSchema>;
 export type Delivery = InferOutput<typeof deliverySchema>;
 export type DeliveryDetail = Delivery & { attempts: Attempt[] };
-export type ExpectedPayment = InferOutput<typeof paymentSchema>;
+export type ExpectedPayment = InferOutput<typeof orderSchema>;
 export type Format = InferOutput<typeof formatSchema>;
 export type Health = InferOutput<typeof healthSchema>;
 export type Message = InferOutput<typeof messageSchema>;

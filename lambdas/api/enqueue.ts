@@ -13,3 +13,6 @@ export async function enqueueBestEffort(
     logWarning('A job was left to the sweeper', error, { app: appId }),
   );
 }
+
+export const wakeOrder = ({ id, appId }: { id: string; appId: number }): Promise<void> =>
+  enqueueBestEffort('match', { kind: 'expected-payment', id }, appId);

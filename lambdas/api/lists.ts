@@ -12,7 +12,7 @@ export const paging = {
   cursor: v.optional(
     v.pipe(
       v.string(),
-      v.regex(/^[0-9a-z]{9}[0-9a-f]{16}[0-9a-z]{0,32}$/, 'must be the next_cursor of an earlier page'),
+      v.regex(/^[0-9a-z]{9}[0-9a-f]{16}[0-9a-z]{0,32}(\.[0-9a-z]{25})?$/, 'must be the next_cursor of an earlier page'),
     ),
   ),
   since: v.optional(instant),

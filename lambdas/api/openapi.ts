@@ -9,7 +9,7 @@ import { ROUTES_BY_TOPIC } from './routes/index.ts';
 import { appSchema } from './views/app.ts';
 import { callbackSchema } from './views/callback.ts';
 import { attemptSchema, deliverySchema } from './views/delivery.ts';
-import { paymentSchema } from './views/payment.ts';
+import { orderSchema } from './views/order.ts';
 import { messageSchema, transactionSchema } from './views/records.ts';
 import { webhookSchema } from './views/webhook.ts';
 
@@ -29,7 +29,7 @@ const NAMED: Record<string, v.GenericSchema> = {
   Callback: callbackSchema,
   Delivery: deliverySchema,
   Attempt: attemptSchema,
-  ExpectedPayment: paymentSchema,
+  ExpectedPayment: orderSchema,
   AutoResponse: autoResponseSchema,
   Error: errorSchema,
 };

@@ -1,7 +1,9 @@
 import type { App } from '../domain/app.ts';
 import { parseLogId } from '../domain/ids.ts';
+import type { Order } from '../domain/order.ts';
 import type { AutoResponse, Webhook } from '../domain/webhook.ts';
 import { autoResponses, getApp, webhooks } from '../store/apps.ts';
+import { getOrder } from '../store/orders.ts';
 import { orNotFound } from './errors.ts';
 import type { Caller } from './route.ts';
 
@@ -37,6 +39,9 @@ export const ownWebhook = async (request: CallerRequest): Promise<Webhook> =>
 
 export const ownAutoResponse = async (request: CallerRequest): Promise<AutoResponse> =>
   requireOwned(request.caller, await autoResponses.find(idIn(request)), 'auto-response');
+
+export const ownOrder = async ({ caller, params }: CallerRequest): Promise<Order> =>
+  requireOwned(caller, await getOrder(params.id ?? ''), 'payment');
 
 /** The id of a callback or delivery in one of the caller's apps. It may still name nothing. */
 export async function ownLogId(prefix: 'cb' | 'dlv', { caller, params: { id = '' } }: CallerRequest): Promise<string> {

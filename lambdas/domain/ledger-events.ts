@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TransactionEventType } from './event.ts';
-import { appendToJournal, type EventCandidate, hasRaised, type ProcessingStep } from './journal.ts';
+import { appendToJournal, type EventCandidate, hasRaised, type Journal, type ProcessingStep } from './journal.ts';
 import { disputeTopic, joinLedgers, type Ledger, type LedgerRefund, listIds } from './ledger.ts';
 import { isFullRefund, recordOf, refundRecordOf, statusOfRefund } from './ledger-records.ts';
 import { iso } from './time.ts';
@@ -19,9 +19,12 @@ const REFUND_EVENTS = {
   STATUS_COMPLETED: 'refund.succeeded',
 } as const;
 
+/** The step that a ledger's own job sends the events of: links that are made later, and the end of a hold. */
+export const DEFERRED_STEP = 'deferred';
+
 /**
- * Adds news to what is known of a payment, and notes the events that follow. `known` may be several ledgers that
- * turned out to be one payment; the first gives the record its id. A repeat returns that first ledger itself.
+ * Adds a report's ledger to what is known of a payment, and journals the events that follow. `known` may be several
+ * ledgers that turned out to be one payment; the first gives the record its id. A repeat returns that first ledger.
  */
 export function mergeIntoLedger(known: Ledger[], incoming: Ledger, step: ProcessingStep): Ledger {
   const [first] = known;
@@ -29,38 +32,82 @@ export function mergeIntoLedger(known: Ledger[], incoming: Ledger, step: Process
   if (first && isDeepStrictEqual(joined, first)) return first;
 
   const before = first && recordOf(first);
-  const changed = first !== undefined && (!isDeepStrictEqual(recordOf(joined), before) || hasWonBack(first, joined));
+  const changed = first !== undefined && (!isDeepStrictEqual(recordOf(joined), before) || hasGainedBack(first, joined));
   const ledger = changed ? { ...joined, updatedAt: iso(step.now) } : joined;
   const record = recordOf(ledger);
-  const wasReversed = known.some((one) => recordOf(one).status === 'STATUS_REVERSED');
-  const ofStatus = statusEvent(ledger, record, wasReversed);
-  const candidates = [
-    ...(ofStatus ? [ofStatus] : []),
-    ...refundEvents(ledger, record),
-    ...disputeEvents(ledger, record),
-  ];
+  const wasReversed = known.some((one) => recordOf(one).status === 'STATUS_REVERSED' && !one.hold);
+  const candidates = ledger.hold ? [] : currentEvents(ledger, record, wasReversed);
 
+  const ofStatus = statusEvent(ledger, record, wasReversed);
   const wasAnnounced = ofStatus
     ? wasReversed || hasRaised(ledger.journal, ofStatus.topic)
-    : first !== undefined && record.status === null && hasWonBack(first, joined);
+    : first !== undefined && record.status === null && hasGainedBack(first, joined);
   if (changed && wasAnnounced) {
-    candidates.push({
-      topic: `payment.updated/${ledger.journal.changes.length}`,
-      type: 'payment.updated',
-      data: record,
-    });
+    const topic = `payment.updated/${ledger.journal.changes.length}`;
+    candidates.push({ topic, type: 'payment.updated', data: record });
   }
   const hasLateDetails = before !== undefined && !isDeepStrictEqual(detailsOf(before), detailsOf(record));
+  return withJournaled(ledger, step, candidates, hasLateDetails);
+}
+
+/** Ends a payment's wait for its other half, and raises the events that were held back. */
+export function releaseHold(held: Ledger, step: ProcessingStep): Ledger {
+  const { hold, ...ledger } = held;
+  return hold ? withJournaled(ledger, step, currentEvents(ledger, recordOf(ledger), false), false) : held;
+}
+
+/**
+ * Adds an event that the merchant published. It is sent as it was given, so the only event that it can raise here is
+ * `payment.matched`. Its topic goes in the journal so that a later link does not raise it again under another id.
+ */
+export function mergePublished(
+  known: Ledger | undefined,
+  incoming: Ledger,
+  published: Journal['raised'][number],
+  step: ProcessingStep,
+): Ledger {
+  const joined = known ? { ...joinLedgers(known, incoming), updatedAt: published.timestamp } : incoming;
+  const isNew = published.topic !== 'payment.updated' && !hasRaised(joined.journal, published.topic);
+  const { updatedAt: _, ...contents } = joined;
+  if (known && !isNew && isDeepStrictEqual({ ...contents, updatedAt: known.updatedAt }, known)) return known;
+
+  const raised = isNew ? [...joined.journal.raised, published] : joined.journal.raised;
+  const ledger = { ...joined, journal: { ...joined.journal, raised } };
+  const record = recordOf(ledger);
+  const hasLateDetails = known !== undefined && !isDeepStrictEqual(detailsOf(recordOf(known)), detailsOf(record));
+  return withJournaled(ledger, step, matchedEvent(ledger, record), hasLateDetails);
+}
+
+function withJournaled(ledger: Ledger, step: ProcessingStep, events: EventCandidate[], lateDetails: boolean): Ledger {
   const { kind, value } = listIds(ledger.ids)[0];
-  return { ...ledger, journal: appendToJournal(ledger.journal, step, `${kind}/${value}`, candidates, hasLateDetails) };
+  const journal = appendToJournal(ledger.journal, step, `${kind}/${value}`, events, lateDetails);
+  return { ...ledger, journal, ...(step.by === DEFERRED_STEP && { unsentSince: step.now }) };
 }
 
 const detailsOf = ({ status: _status, updated_at: _updated, ...details }: Transaction): object => details;
 
-/** A partial chargeback that is cancelled changes nothing in the payment's own record, and is news all the same. */
-const hasWonBack = (before: Ledger, after: Ledger): boolean =>
-  after.cancelledChargebacks.length > before.cancelledChargebacks.length &&
-  before.refunds.some(({ kind }) => kind === 'chargeback');
+/** A partial refund that fails, or a partial chargeback that is cancelled, changes no field of the payment's record. */
+const hasGainedBack = (before: Ledger, after: Ledger): boolean =>
+  before.refunds.some((refund, index) => {
+    const isCompleted = (ledger: Ledger, one = refund): boolean => statusOfRefund(ledger, one) === 'STATUS_COMPLETED';
+    return isCompleted(before) && !isCompleted(after, after.refunds[index]);
+  });
+
+/** Everything that is true of a payment now. */
+function currentEvents(ledger: Ledger, record: Transaction, wasReversed: boolean): EventCandidate[] {
+  const ofStatus = statusEvent(ledger, record, wasReversed);
+  return [
+    ...(ofStatus ? [ofStatus] : []),
+    ...matchedEvent(ledger, record),
+    ...refundEvents(ledger, record),
+    ...disputeEvents(ledger, record),
+  ];
+}
+
+const matchedEvent = ({ expected }: Ledger, record: Transaction): EventCandidate[] =>
+  expected?.terms?.completes && record.status === 'STATUS_COMPLETED'
+    ? [{ topic: 'payment.matched', type: 'payment.matched', data: record }]
+    : [];
 
 function statusEvent(ledger: Ledger, record: Transaction, wasReversed: boolean): EventCandidate | undefined {
   const type = statusEventType(record, ledger.facts.stage?.[1]);
@@ -100,7 +147,7 @@ function refundEvents(ledger: Ledger, record: Transaction): EventCandidate[] {
     )
     .map((refund) => {
       const type = REFUND_EVENTS[refund.status];
-      return { topic: `${type}/${refund.id}`, type, data: refundRecordOf(ledger, refund) };
+      return { topic: `${type}/${refund.id}`, type, data: refundRecordOf(ledger, refund, record) };
     });
 }
 

@@ -1,12 +1,13 @@
-import { type Expectation, isUnpaid, type Ledger, type LedgerRefund, listIds, PROVIDER_DETAIL } from './ledger.ts';
+import { isUnpaid, type Ledger, type LedgerRefund, type Link, listIds, PROVIDER_DETAIL } from './ledger.ts';
 import { thousandths } from './money.ts';
+import { isAnotherPhone } from './phone.ts';
 import { buildTransaction, type Details, NO_DETAILS, type Status, type Transaction } from './transaction.ts';
 
 /** The record of a payment, as its ledger has it now. */
 export function recordOf(ledger: Ledger): Transaction {
   const reported = reportedDetails(ledger);
-  const link = ledger.expected?.claimed || isUnpaid(ledger) ? ledger.expected : null;
-  const details = link && fits(link, reported) ? fill(reported, link) : reported;
+  const link = linkOf(ledger);
+  const details = link ? withOrderDetails(reported, link) : withDuplicateWarning(reported, ledger);
   const status = ledger.status && isFullyRefunded(ledger, details.amount) ? 'STATUS_REVERSED' : ledger.status;
   return buildTransaction({
     id: ledger.recordId,
@@ -15,12 +16,14 @@ export function recordOf(ledger: Ledger): Transaction {
     status,
     ...details,
     ...(status !== 'STATUS_FAILED' && { failure_code: null, failure_reason: null }),
+    found_by: ledger.foundBy ?? null,
     created_at: ledger.createdAt,
     updated_at: ledger.updatedAt,
   });
 }
 
-function reportedDetails({ facts }: Ledger): Details {
+/** What the provider has said, without anything that an order adds. */
+export function reportedDetails({ facts }: Ledger): Details {
   const own = Object.keys(NO_DETAILS).map((field) => [field, facts[field]?.[1] ?? null]);
   const provider = Object.keys(facts)
     .filter((field) => field.startsWith(PROVIDER_DETAIL))
@@ -29,51 +32,61 @@ function reportedDetails({ facts }: Ledger): Details {
   return { ...Object.fromEntries(own), provider_details: provider.length > 0 ? Object.fromEntries(provider) : null };
 }
 
-/** A payment of another amount is not the expected one. A failure, which names no amount, may be. */
-export const fits = (
-  expected: Pick<Expectation, 'amount' | 'currency'>,
-  paid: Pick<Details, 'amount' | 'currency'>,
-): boolean =>
-  (paid.amount ?? expected.amount) === expected.amount && (paid.currency ?? expected.currency) === expected.currency;
-
-/** Whether a phone has the digits that a mask such as `2547 ***** 123` leaves showing. Any other text rules none out. */
-export function fitsMask(phone: string, masked: string | null): boolean {
-  const [, start = '', end = ''] = /^\+?(254\d*)?[ *x•#]+(\d*)$/i.exec(masked ?? '') ?? [];
-  return phone.startsWith(start) && phone.endsWith(end);
+/** The link that is in force. A pending or failed payment loses its link if it succeeds and cannot claim the order. */
+export function linkOf(ledger: Ledger): Link | null {
+  const { expected: link, facts } = ledger;
+  if (!link || (link.claimed && link.terms)) return link;
+  const isSame = (field: 'amount' | 'currency'): boolean => (facts[field]?.[1] ?? link[field]) === link[field];
+  return (link.claimed || isUnpaid(ledger)) && isSame('amount') && isSame('currency') ? link : null;
 }
 
-function fill(details: Details, expected: Expectation): Details {
-  // Somebody else may have paid the order, and the payer is who gets the auto-response.
-  const phone = expected.phone && fitsMask(expected.phone, details.payer_account_masked) ? expected.phone : null;
+function withOrderDetails(details: Details, link: Link): Details {
+  // Somebody else may have paid the order, and an auto-response texts the payer.
+  const phone = link.phone && !isAnotherPhone(link.phone, details.payer_account_masked) ? link.phone : null;
+  const reference = link.terms ? (link.reference ?? details.reference) : (details.reference ?? link.reference);
   return {
     ...details,
-    expected_payment_id: expected.id,
-    amount: expected.amount,
-    currency: expected.currency,
-    reference: details.reference ?? expected.reference,
+    expected_payment_id: link.id,
+    amount: details.amount ?? link.amount,
+    currency: details.currency ?? link.currency,
+    reference,
+    payer_reference: details.reference === reference ? null : details.reference,
     payer_account: details.payer_account ?? phone,
-    metadata: expected.metadata ? { ...details.metadata, ...expected.metadata } : details.metadata,
+    checkout_request_id: details.checkout_request_id ?? link.terms?.checkoutRequestId ?? null,
+    metadata: link.metadata ? { ...details.metadata, ...link.metadata } : details.metadata,
   };
+}
+
+function withDuplicateWarning(details: Details, { possibleDuplicateOf, ids }: Ledger): Details {
+  if (!possibleDuplicateOf || ids.request) return details;
+  return { ...details, provider_details: { ...details.provider_details, possible_duplicate_of: possibleDuplicateOf } };
 }
 
 /** A cancellation does not say which chargeback it undoes, so each undoes the earliest that is left. */
 export function statusOfRefund(ledger: Ledger, refund: LedgerRefund): Status {
-  const order = (chargeback: LedgerRefund): string => `${chargeback.time ?? ''} ${chargeback.id}`;
+  if (refund.kind !== 'chargeback') return refund.status;
+  const sortKey = (chargeback: LedgerRefund): string => `${chargeback.time ?? ''} ${chargeback.id}`;
   const cancelled = ledger.refunds
     .filter(({ kind }) => kind === 'chargeback')
-    .sort((a, b) => (order(a) < order(b) ? -1 : 1))
+    .sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1))
     .slice(0, ledger.cancelledChargebacks.length);
   return cancelled.includes(refund) ? 'STATUS_REVERSED' : refund.status;
 }
 
+const completedRefunds = (ledger: Ledger): LedgerRefund[] =>
+  ledger.refunds.filter((refund) => statusOfRefund(ledger, refund) === 'STATUS_COMPLETED');
+
+/** How much of a payment of this amount has gone back, in thousandths. */
+export function refundedAmount(ledger: Ledger, amount: string | null): bigint {
+  const refunds = completedRefunds(ledger);
+  const isWhole = ledger.status === 'STATUS_REVERSED' || refunds.some((refund) => refund.amount === null);
+  if (isWhole && amount !== null) return thousandths(amount);
+  return refunds.reduce((sum, refund) => sum + thousandths(refund.amount ?? '0'), 0n);
+}
+
 function isFullyRefunded(ledger: Ledger, amount: string | null): boolean {
-  let returned = 0n;
-  for (const refund of ledger.refunds) {
-    if (statusOfRefund(ledger, refund) !== 'STATUS_COMPLETED') continue;
-    if (refund.amount === null) return true;
-    returned += thousandths(refund.amount);
-  }
-  return amount !== null && returned >= thousandths(amount);
+  if (amount === null) return completedRefunds(ledger).some((refund) => refund.amount === null);
+  return ledger.refunds.length > 0 && refundedAmount(ledger, amount) >= thousandths(amount);
 }
 
 /** A refund of all of a payment shows in the payment's status, and has no record of its own in the log. */
@@ -81,8 +94,7 @@ export const isFullRefund = (refund: LedgerRefund, payment: Transaction): boolea
   refund.amount === null || (payment.amount !== null && thousandths(refund.amount) >= thousandths(payment.amount));
 
 /** A refund as a record: the payment's parties, the other way round. */
-export function refundRecordOf(ledger: Ledger, refund: LedgerRefund): Transaction {
-  const payment = recordOf(ledger);
+export function refundRecordOf(ledger: Ledger, refund: LedgerRefund, payment = recordOf(ledger)): Transaction {
   const status = statusOfRefund(ledger, refund);
   return buildTransaction({
     id: refund.recordId,
@@ -100,6 +112,7 @@ export function refundRecordOf(ledger: Ledger, refund: LedgerRefund): Transactio
     payee_account: payment.payer_account,
     payee_name: payment.payer_name,
     reference: payment.reference,
+    payer_reference: payment.payer_reference,
     metadata: payment.metadata,
     failure_code: status === 'STATUS_FAILED' ? 'failed' : null,
     parent_transaction_id: payment.transaction_id,

@@ -13,13 +13,17 @@ const MIN_VISIBLE_ENDING = 2;
 export const shownPhoneOf = (record: Pick<Details, 'payer_account' | 'payer_account_masked'>): string | null =>
   /^\d{10,15}$/.test(record.payer_account ?? '') ? record.payer_account : record.payer_account_masked;
 
-export const hashPhone = (phone: string): string => hash('sha256', phone);
+const sha256 = (text: string): string => hash('sha256', text);
+
+/** Providers do not say which spelling of a phone they hash. */
+export const hashesOfPhone = (phone: string): string[] =>
+  [phone, `+${phone}`, ...(phone.startsWith('254') ? [`0${phone.slice(3)}`] : [])].map(sha256);
 
 /** The SHA-256 of a phone that was shown in clear or hashed, in hex. Null for a mask. */
 export function hashOfShown(shown: string): string | null {
   if (/^[\da-f]{64}$/i.test(shown)) return shown.toLowerCase();
   if (/^[\w+/-]{43}=?$/.test(shown)) return Buffer.from(shown, 'base64').toString('hex');
-  return /^\+?\d{10,15}$/.test(shown) ? hashPhone(shown.replace('+', '')) : null;
+  return /^\+?\d{10,15}$/.test(shown) ? sha256(shown.replace('+', '')) : null;
 }
 
 /** The runs of digits that a mask leaves visible: `2547 ***** 123` gives `2547` and `123`. Null for anything else. */
@@ -41,7 +45,7 @@ function spellingsOf(phone: string): string[] {
 export function isAnotherPhone(phone: string, shown: string | null): boolean {
   if (shown === null) return false;
   const parts = visibleParts(shown);
-  if (!parts) return hashOfShown(shown) !== hashPhone(phone);
+  if (!parts) return !hashesOfPhone(phone).includes(hashOfShown(shown) ?? '');
   // Providers do not always write one star for each hidden digit.
   const mask = new RegExp(`^${parts.join('\\d+')}$`);
   return !spellingsOf(phone).some((spelling) => mask.test(spelling));

@@ -25,6 +25,8 @@ export interface Refund {
   amount: string | null;
   fee?: string | null;
   time?: string | null;
+  /** When the provider said this. A refund can fail after it succeeded, so only a later success outranks a failure. */
+  reportedAt?: number;
 }
 
 export interface Dispute {
@@ -51,12 +53,14 @@ export interface PaymentReport {
    * so the result does not depend on which came first. Give each kind of callback its own.
    */
   authority: number;
-  /** About the original payment, also in a refund's report. */
+  /** About the original payment, also in a refund's report. `expected_payment_id` only names an order. */
   details: Partial<Details>;
   refund?: Refund;
   /** The id of a notice that cancels one chargeback. */
   chargebackCancelled?: string;
   dispute?: Dispute;
+  /** For a provider that reports one payment in two halves: which this is, and how long to wait for the other. */
+  half?: { name: string; waitMs: number };
 }
 
 /** What one callback says about one SMS. */

@@ -96,9 +96,18 @@ export async function findUnmetRule(rules: Rules, event: Event): Promise<Rule | 
   return undefined;
 }
 
-async function ruleMatches({ field, comparator, keyword, ignore_case }: Rule, event: Event): Promise<boolean> {
+/** A rule on the reference sees both the order's and what the payer typed. `not_equals` must hold for both. */
+async function ruleMatches(rule: Rule, event: Event): Promise<boolean> {
+  const matches = await valueMatches(rule, eventField(event, rule.field ?? ''));
+  const isOnReference = rule.field === 'reference' || rule.field === 'account';
+  const typed = isOnReference ? eventField(event, 'payer_reference') : null;
+  if (typed === null) return matches;
+  const typedMatches = await valueMatches(rule, typed);
+  return rule.comparator === 'not_equals' ? matches && typedMatches : matches || typedMatches;
+}
+
+async function valueMatches({ field, comparator, keyword, ignore_case }: Rule, value: string | null): Promise<boolean> {
   if (field === null || comparator === null || keyword === null || comparator === '*' || keyword === '*') return true;
-  const value = eventField(event, field);
   if (value === null) return comparator === 'not_equals';
 
   const isPhoneField = PHONE_FIELDS.includes(field);

@@ -1,9 +1,7 @@
 import type { App } from '../domain/app.ts';
 import type { Callback } from '../domain/callback.ts';
-import { isOpen } from '../domain/expected-payment.ts';
 import { isResponse, isSuccess } from '../domain/http.ts';
 import { eventId } from '../domain/ids.ts';
-import { fits } from '../domain/ledger-records.ts';
 import { iso, SECOND } from '../domain/time.ts';
 import { checkValidationRules, type Refusal, type ValidationSettings } from '../domain/validation.ts';
 import { renderStandard } from '../formats/standard.ts';
@@ -16,7 +14,7 @@ import { driverOf } from '../providers/registry/drivers.ts';
 import { settingAt } from '../providers/setting-paths.ts';
 import { inboundOf, settingsOf } from '../providers/stored.ts';
 import { getSigningKey } from '../store/accounts.ts';
-import { findExpected } from '../store/expected-payments.ts';
+import { refuseUnexpected } from './expected-order.ts';
 import { storeFinishedCallback } from './rejection.ts';
 
 /** Counted from the request's arrival. M-Pesa waits about eight seconds. */
@@ -76,7 +74,7 @@ async function refuse(
     throw new Error('The request could not be read');
   const refusal = refuseShortcode(app, payment) ?? (await checkValidationRules(settings, payment));
   if (refusal) return refusal;
-  const unexpected = settings.require_expected_payment ? await refuseUnexpected(app, payment) : null;
+  const unexpected = settings.require_expected_payment ? await refuseUnexpected(app.id, payment) : null;
   if (unexpected || !settings.url) return unexpected;
   // The merchant trusts what is signed, so a request of unknown origin is not passed on.
   if (!callback.originChecked) throw new Error('The origin of the request could not be checked');
@@ -89,14 +87,6 @@ function refuseShortcode({ settings }: App, { payee_account }: ProposedPayment):
   const shortcodes = (settings.shortcodes ?? []) as string[];
   if (shortcodes.length === 0 || payee_account === null || shortcodes.includes(payee_account)) return null;
   return { cause: 'shortcode', reason: "The shortcode is not among the app's shortcodes" };
-}
-
-async function refuseUnexpected(app: App, payment: ProposedPayment): Promise<Refusal | null> {
-  const found = payment.reference ? await findExpected(app.id, { reference: payment.reference }) : [];
-  const open = found.filter((expected) => isOpen(expected, Date.now()));
-  if (open.length === 0) return { cause: 'reference', reason: 'No payment with this reference is expected' };
-  if (payment.amount !== null && open.some((expected) => fits(expected, payment))) return null;
-  return { cause: 'amount', reason: 'The payment with this reference is expected with another amount' };
 }
 
 async function askMerchant(

@@ -1,14 +1,12 @@
 import {
   type Callback,
   type CallbackStatus,
-  callbackBytes,
   nextConfirmationTime,
   REJECTED_RETENTION,
   stepIdOf,
 } from '../domain/callback.ts';
 import type { Report } from '../domain/report.ts';
 import { DAY } from '../domain/time.ts';
-import type { Json } from '../domain/transaction.ts';
 import { findOriginProblem } from '../ingest/origin.ts';
 import { isValidation } from '../ingest/validation-urls.ts';
 import { sendRequest } from '../outbound/client.ts';
@@ -20,21 +18,21 @@ import { driverOf } from '../providers/registry/drivers.ts';
 import { inboundOf, settingsOf } from '../providers/stored.ts';
 import type { EmbeddedItem } from '../queues/jobs.ts';
 import { isDue, scheduleJob } from '../queues/timers.ts';
-import { parseJson } from '../reading/json.ts';
-import { decodeText } from '../reading/text.ts';
-import { orNull, Unreadable } from '../reading/unreadable.ts';
+import { Unreadable } from '../reading/unreadable.ts';
 import type { AppConfig } from '../store/apps.ts';
 import { advanceCallback, readCallback } from '../store/callbacks.ts';
-import { readEmbedded } from '../store/collection.ts';
+import { ItemTooLarge, readEmbedded } from '../store/collection.ts';
 import { logRetention } from '../store/unfinished.ts';
 import { confirmWithinLimit } from './confirmation.ts';
 import type { MatchContext } from './context.ts';
+import { sendOrSchedule } from './deferred-events.ts';
 import { fanOut } from './fan-out.ts';
+import { quotedJson } from './quoted-json.ts';
 import { recordReport, stepOf } from './records.ts';
 
 /** After this long without an answer from the provider, a callback is rejected. It can still be reprocessed. */
 const CONFIRM_FOR = 7 * DAY;
-const MAX_QUOTED_BYTES = 32 * 1024;
+const RECORD_IS_FULL = 'The record of this payment is full: it has had thousands of refunds, disputes or changes';
 const REPORTS_AT_ONCE = 25;
 
 type CallbackResult = Reading | { status: Exclude<CallbackStatus, 'processed'>; reason: string };
@@ -62,10 +60,10 @@ export async function processCallback(
   const result: CallbackResult = config
     ? await verifyAndRead(config, callback, context)
     : { status: 'rejected', reason: 'There is no such app' };
-  const subject =
-    config && 'reports' in result ? await recordReports(config, callback, result.reports, context) : callback.subject;
-
-  const next = withResult({ ...callback, subject }, result, Date.now());
+  const next =
+    config && 'reports' in result
+      ? await recordCallback(config, callback, result.reports, context)
+      : withResult(callback, result, Date.now());
   if (!(await advanceCallback(stored, next))) return;
   if (next.dueAt !== null) return retryAt(next.dueAt);
   recordMetric('Callbacks');
@@ -98,6 +96,21 @@ async function verifyAndRead({ app }: AppConfig, callback: Callback, context: Ma
   }
 }
 
+async function recordCallback(
+  config: AppConfig,
+  callback: Callback,
+  reports: Report[],
+  context: MatchContext,
+): Promise<Callback> {
+  try {
+    const subject = await recordReports(config, callback, reports, context);
+    return withResult({ ...callback, subject }, { status: 'processed', reports }, Date.now());
+  } catch (error) {
+    if (!(error instanceof ItemTooLarge)) throw error;
+    return withResult(callback, { status: 'unreadable', reason: RECORD_IS_FULL }, Date.now());
+  }
+}
+
 /**
  * Records the reports and creates their deliveries.
  * Returns the receipt to index a repeated callback under, because the payment's journal will not list it.
@@ -109,19 +122,16 @@ async function recordReports(
   context: MatchContext,
 ): Promise<string | null> {
   const applyOne = async (report: Report): Promise<string | null> => {
-    const step = stepOf(config.app.id, stepIdOf(callback));
-    const { subject, journaled, events } = await recordReport(config.app, report, step, callback.receivedAt);
-    await fanOut(config, events, context, { quote: () => quotedJson(callback) });
+    const step = { ...stepOf(config.app.id, stepIdOf(callback)), quiet: callback.quiet };
+    const source = { arrivedAt: callback.receivedAt, foundBy: callback.source };
+    const { subject, journaled, events, ledger } = await recordReport(config.app, report, step, source);
+    await fanOut(config, events, context, { quote: async () => quotedJson(callback) });
+    if (ledger) await sendOrSchedule(config, ledger, context);
     return journaled ? null : subject;
   };
   const subjects: (string | null)[] = [];
   for (const some of chunks(reports, REPORTS_AT_ONCE)) subjects.push(...(await awaitAll(some.map(applyOne))));
   return subjects[0] ?? null;
-}
-
-function quotedJson(callback: Callback): Json {
-  if (callback.bytes.length > MAX_QUOTED_BYTES) return null;
-  return orNull(() => parseJson(decodeText(callbackBytes(callback), callback.contentType)));
 }
 
 function withResult(callback: Callback, result: CallbackResult, now: number): Callback {

@@ -10,13 +10,15 @@ import { recordMetric } from '../platform/metrics.ts';
 import type { AppConfig } from '../store/apps.ts';
 import { embedItem, encodeItem } from '../store/collection.ts';
 import { createDelivery } from '../store/deliveries.ts';
-import { getExpected } from '../store/expected-payments.ts';
+import { getOrder } from '../store/orders.ts';
+import { claimText } from '../store/texted-payments.ts';
 import type { MatchContext } from './context.ts';
 
 /** Ten jobs must fit one SQS request, and a worker can always read the delivery from the table instead. */
 const MAX_EMBEDDED_BYTES = 16 * 1024;
 
 interface Recipient {
+  event: Event;
   target: DeliveryTarget;
   format?: string;
   webhook?: Webhook;
@@ -24,7 +26,7 @@ interface Recipient {
 
 interface Source {
   /** The provider's JSON. */
-  quote?(): Json;
+  quote?(): Promise<Json>;
   unjournaled?: true;
 }
 
@@ -36,35 +38,51 @@ export async function fanOut(
   source: Source = {},
 ): Promise<void> {
   const { id: appId, accountId } = config.app;
-  const address = (event: Event, { target, format, webhook }: Recipient): Promise<void> => {
-    const callback = format && formatOf(format).quotesCallback ? source.quote?.() : undefined;
-    const delivery = newDelivery(
-      { appId, accountId, target, event, callback, unjournaled: source.unjournaled },
-      Date.now(),
-    );
-    return dispatch(delivery, webhook, context);
+  const address = async ({ event, target, format, webhook }: Recipient): Promise<void> => {
+    const callback = format && formatOf(format).quotesCallback ? await source.quote?.() : undefined;
+    const fields = { appId, accountId, target, event, callback, unjournaled: source.unjournaled };
+    return dispatch(newDelivery(fields, Date.now()), webhook, context);
   };
-  for (const event of events) await awaitAll((await recipientsOf(config, event)).map((one) => address(event, one)));
+  for (const event of events) {
+    const recipients = [
+      ...(await matchingWebhooks(config, event)),
+      ...(await orderUrlOf(appId, eventForOrderUrl(event, events))),
+      ...(await matchingAutoResponses(config, event)),
+    ];
+    await awaitAll(recipients.map(address));
+  }
 }
 
-async function recipientsOf({ app, webhooks, autoResponses }: AppConfig, event: Event): Promise<Recipient[]> {
+async function matchingWebhooks({ webhooks }: AppConfig, event: Event): Promise<Recipient[]> {
   const recipients: Recipient[] = [];
   for (const webhook of webhooks) {
     const { id, format } = webhook;
-    if (!(await findMismatch(webhook, formatOf(format), event)))
-      recipients.push({ target: { kind: 'webhook', id }, format, webhook });
+    if (await findMismatch(webhook, formatOf(format), event)) continue;
+    recipients.push({ event, target: { kind: 'webhook', id }, format, webhook });
   }
-  if (!isTransactionEvent(event)) return recipients;
+  return recipients;
+}
 
-  const { expected_payment_id, payer_account } = event.data;
-  const expected =
-    expected_payment_id && subscribesTo(null, event.type) ? await getExpected(expected_payment_id) : undefined;
-  const target = expected?.appId === app.id ? expected.target : null;
-  if (target && formatOf(target.format).carries(event.type)) recipients.push({ target, format: target.format });
+/** An order's own URL hears of a link as `payment.completed`, also if the payment was never announced, or long ago. */
+function eventForOrderUrl(event: Event, batch: readonly Event[]): Event {
+  const standsIn = event.type === 'payment.matched' && !batch.some(({ type }) => type === 'payment.completed');
+  return standsIn ? { ...event, type: 'payment.completed' } : event;
+}
 
-  if (event.type !== 'payment.completed' || !isPhone(payer_account)) return recipients;
+async function orderUrlOf(appId: number, event: Event): Promise<Recipient[]> {
+  const orderId = isTransactionEvent(event) && subscribesTo(null, event.type) && event.data.expected_payment_id;
+  const order = orderId ? await getOrder(orderId) : undefined;
+  const target = order?.appId === appId ? order.target : null;
+  return target && formatOf(target.format).carries(event.type) ? [{ event, target, format: target.format }] : [];
+}
+
+async function matchingAutoResponses({ autoResponses }: AppConfig, event: Event): Promise<Recipient[]> {
+  if (event.type !== 'payment.completed' || !isPhone(event.data.payer_account)) return [];
+  const recipients: Recipient[] = [];
   for (const { id, enabled, rules } of autoResponses) {
-    if (enabled && !(await findUnmetRule(rules, event))) recipients.push({ target: { kind: 'sms', id } });
+    if (!enabled || (await findUnmetRule(rules, event))) continue;
+    const isFirst = await claimText({ responseId: id, transactionId: event.data.transaction_id, eventId: event.id });
+    if (isFirst) recipients.push({ event, target: { kind: 'sms', id } });
   }
   return recipients;
 }

@@ -3,8 +3,9 @@ import type { QueueConsumer } from '../queues/worker.ts';
 import { processCallback } from './callbacks.ts';
 import { LONGEST_JOB } from './confirmation.ts';
 import { type MatchContext, newMatchContext } from './context.ts';
-import { advanceExpected } from './expected-payments.ts';
+import { sendDeferredEvents } from './deferred-events.ts';
 import { sendNotices } from './notices.ts';
+import { advanceOrder } from './orders.ts';
 import { runTask } from './tasks.ts';
 
 export const matchConsumer: QueueConsumer<MatchJob> = {
@@ -21,7 +22,9 @@ function run(job: MatchJob, redelivered: boolean, context: MatchContext): Promis
     case 'callback':
       return processCallback(job, redelivered, context);
     case 'expected-payment':
-      return advanceExpected(job.id, redelivered, context);
+      return advanceOrder(job.id, context);
+    case 'ledger':
+      return sendDeferredEvents(job.appId, job.id, context);
     case 'task':
       return runTask(job.id, context);
     case 'notices':

@@ -6,18 +6,26 @@ import {
   type MessageEvent,
   type TransactionEvent,
 } from '../domain/event.ts';
-import { joinLedgers, type Ledger, ledgerOf } from '../domain/ledger.ts';
-import { recordOf } from '../domain/ledger-records.ts';
+import { outboxOf } from '../domain/journal.ts';
+import { type Ledger, ledgerOf } from '../domain/ledger.ts';
+import { mergePublished } from '../domain/ledger-events.ts';
+import { linkOf, recordOf } from '../domain/ledger-records.ts';
 import { mergeMessageWithoutEvents } from '../domain/message-history.ts';
 import type { Refund } from '../domain/report.ts';
-import { driverOf } from '../providers/of-app.ts';
+import { logWarning } from '../platform/logger.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { ItemTooLarge } from '../store/collection.ts';
 import { changeMessage } from '../store/messages.ts';
-import { changeLedger, copyRefunds } from '../store/payments.ts';
+import { getOrder } from '../store/orders.ts';
+import { changeLedger } from '../store/payments.ts';
+import { updateCopies } from '../store/record-copies.ts';
+import { listUnderReference } from '../store/reference-lists.ts';
 import { markForRollup } from '../store/sweep-markers.ts';
 import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
-import { expectationFor, updateExpected } from './linking.ts';
-import { newLedger, stepOf } from './records.ts';
+import { updateLinkedOrder } from './follow-payment.ts';
+import { matchPayment, withKnownReports } from './linking.ts';
+import { newLedger, stepOf, withMatch } from './records.ts';
 
 const STAGES = ['authorized', 'cancelled', 'expired'] as const;
 
@@ -28,15 +36,39 @@ const STAGES = ['authorized', 'cancelled', 'expired'] as const;
 export async function publishEvent(appId: number, given: Event, context: MatchContext): Promise<void> {
   const config = await context.appConfig(appId);
   if (!config) return;
-  let event = given;
-  if (driverOf(config.app).route === null) {
-    await markForRollup(appId);
-    if (isMessageEvent(given)) event = await keepMessage(given);
-    if (isTransactionEvent(given) && isOwnRecord(given)) {
-      event = (await keepRefund(given)) ?? (await keepTransaction(config.app, given));
-    }
+  const keepsRecords = driverOf(config.app).route === null;
+  if (keepsRecords) await markForRollup(appId);
+  const events = keepsRecords ? await recordUnlessFull(config.app, given) : [await withoutUnfoundedLink(given)];
+  if (!keepsRecords && isTransactionEvent(given) && given.data.reference) {
+    await listUnderReference(given.data, given.data.reference);
   }
-  await fanOut(config, [event], context, { unjournaled: true });
+  await fanOut(config, events, context, { unjournaled: true });
+}
+
+/** An event is sent even if its record has no room for it. */
+async function recordUnlessFull(app: App, event: Event): Promise<Event[]> {
+  try {
+    if (isMessageEvent(event)) return [await recordMessage(event)];
+    if (!isTransactionEvent(event) || !isOwnRecord(event)) return [await withoutUnfoundedLink(event)];
+    return (await recordRefund(event)) ?? (await recordTransaction(app, event));
+  } catch (error) {
+    if (!(error instanceof ItemTooLarge)) throw error;
+    logWarning('A published event was sent but not recorded', error, { app: app.id });
+    return [await withoutUnfoundedLink(event)];
+  }
+}
+
+/** An event that makes no record links nothing. It may name an order, but not as paid by other money than it expects. */
+async function withoutUnfoundedLink(event: Event): Promise<Event> {
+  if (!isTransactionEvent(event) || !event.data.expected_payment_id) return event;
+  const { type, data } = event;
+  const order = await getOrder(event.data.expected_payment_id);
+  const saysPaid = type.endsWith('.completed') || type === 'payment.matched';
+  const fits =
+    data.transaction_type === 'PAYMENT_IN' && data.amount === order?.amount && data.currency === order.currency;
+  return order?.appId === data.app_id && saysPaid && !fits
+    ? { ...event, data: { ...data, expected_payment_id: null } }
+    : event;
 }
 
 /** A dispute, and a refund that has no id of its own, only speak of another record. */
@@ -46,20 +78,22 @@ function isOwnRecord({ type, data }: TransactionEvent): boolean {
 }
 
 /** Adds a refund to its payment, which is reversed once its refunds add up to it. Undefined for any other event. */
-async function keepRefund(event: TransactionEvent): Promise<TransactionEvent | undefined> {
+async function recordRefund(event: TransactionEvent): Promise<Event[] | undefined> {
   const { app_id: appId, parent_transaction_id: receipt, transaction_id: id, status, amount, currency } = event.data;
   if (!event.type.startsWith('refund.') || !receipt || !amount) return undefined;
   const { fee, transaction_time: time, payment_provider, reference } = event.data;
-  const refund: Refund = { id, kind: 'refund', status: status as Refund['status'], amount, fee, time };
+  const reportedAt = Date.parse(event.timestamp);
+  const refund: Refund = { id, kind: 'refund', status: status as Refund['status'], amount, fee, time, reportedAt };
   const details = { currency, payment_provider, reference };
   const report = { about: 'payment', ids: { receipt }, status: null, authority: 0, details, refund } as const;
-  const told = await newLedger(report, stepOf(appId, event.id));
-  const ledger = await add(told, event, `${event.type}/${id}`);
+  const ledger = await addToLedger(await newLedger(report, stepOf(appId, event.id)), event, `${event.type}/${id}`);
   const recordId = ledger.refunds.find((noted) => noted.id === id)?.recordId ?? event.data.id;
-  return { ...event, data: { ...event.data, id: recordId } };
+  const expected_payment_id = linkOf(ledger)?.id ?? event.data.expected_payment_id;
+  return [{ ...event, data: { ...event.data, id: recordId, expected_payment_id } }];
 }
 
-async function keepTransaction(app: App, event: TransactionEvent): Promise<TransactionEvent> {
+/** Returns the event with what its order adds, and `payment.matched` if it completed one. */
+async function recordTransaction(app: App, event: TransactionEvent): Promise<Event[]> {
   const {
     id,
     app_id: appId,
@@ -71,29 +105,36 @@ async function keepTransaction(app: App, event: TransactionEvent): Promise<Trans
   } = event.data;
   const stage = STAGES.find((one) => event.type === `payment.${one}`);
   const report = { about: 'payment', ids: { receipt: transaction_id }, status, stage, authority: 0, details } as const;
-  const told = ledgerOf(report, { appId, now: Date.parse(event.timestamp), recordId: id, refundRecordId: 0 });
-  const ledger = await add({ ...told, expected: app.expectsPayments ? await expectationFor(told) : null }, event);
-  const record = recordOf(ledger);
-  await updateExpected(record);
-  const { recordId, createdAt, expected } = ledger;
-  const asGiven = recordOf({ ...told, recordId, createdAt, expected });
-  if (status) return { ...event, data: asGiven };
+  const incoming = ledgerOf(report, { appId, now: Date.parse(event.timestamp), recordId: id, refundRecordId: 0 });
+  const match = app.expectsPayments ? await matchPayment(await withKnownReports(incoming)) : {};
+  const ledger = await addToLedger(match === 'uncertain' ? incoming : withMatch(incoming, match), event, event.type);
+
+  const { recordId, createdAt } = ledger;
+  const asGiven = recordOf({ ...incoming, recordId, createdAt, expected: linkOf(ledger) });
   // An update that gives no status shows the record, under the values that it does give.
   const values = Object.entries(asGiven).filter(([, value]) => value !== null);
-  return { ...event, data: { ...record, ...Object.fromEntries(values) } };
+  const data = status ? asGiven : { ...recordOf(ledger), ...Object.fromEntries(values) };
+  return [await withNamedOrder({ ...event, data }, details.expected_payment_id), ...outboxOf(ledger.journal, event.id)];
 }
 
-/** With the event in the journal, a link that is made later does not raise it again under another id. */
-async function add(told: Ledger, { id, type, timestamp }: TransactionEvent, topic: string = type): Promise<Ledger> {
-  const news = { ...told, journal: { raised: [{ topic, id, timestamp }], changes: [{ by: id, events: [] }] } };
-  const ledger = await changeLedger(told.appId, told.ids, ([known]) =>
-    known ? { ...joinLedgers(known, news), updatedAt: timestamp } : news,
+/** An id that is not one of the app's orders is the merchant's own, and is passed on. */
+async function withNamedOrder(event: TransactionEvent, named: string | null): Promise<TransactionEvent> {
+  const { data } = event;
+  if (data.expected_payment_id || !named || (await getOrder(named))?.appId === data.app_id) return event;
+  return { ...event, data: { ...data, expected_payment_id: named } };
+}
+
+async function addToLedger(incoming: Ledger, { id, timestamp }: TransactionEvent, topic: string): Promise<Ledger> {
+  const step = stepOf(incoming.appId, id);
+  const ledger = await changeLedger(step.appId, incoming.ids, ([known]) =>
+    mergePublished(known, incoming, { topic, id, timestamp }, step),
   );
-  await copyRefunds(ledger);
+  await updateCopies(ledger, incoming.refunds, step.by);
+  await updateLinkedOrder(ledger);
   return ledger;
 }
 
-async function keepMessage(event: MessageEvent): Promise<MessageEvent> {
+async function recordMessage(event: MessageEvent): Promise<MessageEvent> {
   const {
     id,
     sms_app_id: appId,

@@ -1,24 +1,34 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { App } from '../domain/app.ts';
 import type { Event } from '../domain/event.ts';
-import { type Journal, outboxOf, type ProcessingStep } from '../domain/journal.ts';
-import { type Ledger, ledgerOf, listIds } from '../domain/ledger.ts';
-import { mergeIntoLedger } from '../domain/ledger-events.ts';
-import { recordOf } from '../domain/ledger-records.ts';
+import { EMPTY_JOURNAL, type Journal, outboxOf, type ProcessingStep } from '../domain/journal.ts';
+import { type Ledger, ledgerOf, listIds, type ReportContext } from '../domain/ledger.ts';
+import { DEFERRED_STEP, mergeIntoLedger } from '../domain/ledger-events.ts';
+import { linkOf } from '../domain/ledger-records.ts';
 import { mergeMessage } from '../domain/message-history.ts';
-import type { PaymentIds, PaymentReport, Report } from '../domain/report.ts';
+import type { PaymentReport, Report } from '../domain/report.ts';
 import { nextRecordId } from '../store/counters.ts';
 import { changeMessage } from '../store/messages.ts';
-import { changeLedger, copyRefunds } from '../store/payments.ts';
+import { changeLedger } from '../store/payments.ts';
+import { updateCopies } from '../store/record-copies.ts';
 import { logRetention } from '../store/unfinished.ts';
-import { expectationFor, updateExpected } from './linking.ts';
+import type { Match } from './claims.ts';
+import { updateLinkedOrder } from './follow-payment.ts';
+import { withShorterJournal } from './journal-size.ts';
+import { matchPayment, withKnownReports } from './linking.ts';
 
 export interface Recorded {
   subject: string;
   /** False for a repeat, which leaves no trace in the record. */
   journaled: boolean;
-  /** What the step owes, whether it changed the record just now or on an earlier try. */
+  /** What the step has to send, whether it changed the record just now or on an earlier try. */
   events: Event[];
+  /** The payment's ledger, as the step left it. */
+  ledger?: Ledger;
 }
+
+/** Where a report came from. */
+export type ReportSource = Pick<ReportContext, 'foundBy'> & { arrivedAt: number };
 
 export function stepOf(appId: number, by: string): ProcessingStep {
   const now = Date.now();
@@ -29,31 +39,59 @@ export async function recordReport(
   app: App,
   report: Report,
   step: ProcessingStep,
-  reportedAt: number,
+  source: ReportSource,
 ): Promise<Recorded> {
   if (report.about === 'message') {
-    const context = { ...step, recordId: await nextRecordId(), reportedAt };
+    const context = { ...step, recordId: await nextRecordId(), reportedAt: source.arrivedAt };
     const { journal } = await changeMessage(app.id, report.messageId, (known) => mergeMessage(known, report, context));
     return recorded(report.messageId, journal, step);
   }
-  const incoming = await newLedger(report, step);
-  const expected = app.expectsPayments ? await expectationFor(incoming) : null;
-  return recordPayment(report.ids, { ...incoming, expected }, step);
+  const incoming = await newLedger(report, step, source);
+  const ledger = app.expectsPayments ? await matchAndRecord(incoming, step) : await recordPayment(incoming, step);
+  const subject = listIds((ledger ?? incoming).ids)[0].value;
+  return { ...recorded(subject, (ledger ?? incoming).journal, step), ledger };
 }
 
-export async function newLedger(report: PaymentReport, step: ProcessingStep): Promise<Ledger> {
+export async function newLedger(report: PaymentReport, step: ProcessingStep, source?: ReportSource): Promise<Ledger> {
   const refundRecordId = report.refund ? await nextRecordId() : 0;
-  return ledgerOf(report, { ...step, recordId: await nextRecordId(), refundRecordId });
+  return ledgerOf(report, { ...step, ...source, recordId: await nextRecordId(), refundRecordId });
 }
 
-/** Merges news into a payment's ledger, then brings the items that follow from it up to date. */
-export async function recordPayment(ids: PaymentIds, incoming: Ledger, step: ProcessingStep): Promise<Recorded> {
-  const ledger = await changeLedger(step.appId, ids, (known, home) =>
-    mergeIntoLedger(known, { ...incoming, ids: { ...incoming.ids, ...home } }, step),
-  );
-  await copyRefunds(ledger);
-  await updateExpected(recordOf(ledger));
-  return recorded(listIds(ledger.ids)[0].value, ledger.journal, step);
+/** Undefined if the report makes no record, because it may be about a payment that has one. */
+async function matchAndRecord(incoming: Ledger, step: ProcessingStep): Promise<Ledger | undefined> {
+  const known = await withKnownReports(incoming);
+  const match = await matchPayment(known);
+  if (match === 'uncertain') return undefined;
+  const ledger = await recordPayment(withMatch(incoming, match), step);
+  // Another report of the payment may have been recorded meanwhile, and only the two together may fit an order.
+  const hasGainedDetails = !linkOf(ledger) && !isDeepStrictEqual(ledger.facts, known.facts);
+  return hasGainedDetails ? matchAndRecord(incoming, step) : ledger;
+}
+
+export const withMatch = (ledger: Ledger, { ids, facts, ...others }: Match): Ledger => ({
+  ...ledger,
+  ...others,
+  ids: { ...ids, ...ledger.ids },
+  facts: { ...facts, ...ledger.facts },
+});
+
+/** Merges a report's ledger into its payment's, then updates the items that follow from it. */
+async function recordPayment(incoming: Ledger, step: ProcessingStep): Promise<Ledger> {
+  const ledger = await changeLedger(step.appId, incoming.ids, async (known, home) => {
+    const merged = mergeIntoLedger(known, { ...incoming, ids: { ...incoming.ids, ...home } }, step);
+    return merged === known[0] ? merged : withShorterJournal(merged);
+  });
+  await updateCopies(ledger, incoming.refunds, step.by);
+  await updateLinkedOrder(ledger);
+  return ledger;
+}
+
+/** Links a payment that is on record. The ledger's own job then sends the events. */
+export function recordMatch(ledger: Ledger, match: Match): Promise<Ledger> {
+  const { kind, value } = listIds(ledger.ids)[0];
+  const nothingNew = { ...ledger, ids: { [kind]: value }, refunds: [], hold: undefined, unsentSince: undefined };
+  const incoming = withMatch({ ...nothingNew, journal: EMPTY_JOURNAL }, match);
+  return recordPayment(incoming, stepOf(ledger.appId, DEFERRED_STEP));
 }
 
 const recorded = (subject: string, journal: Journal, { by }: ProcessingStep): Recorded => ({

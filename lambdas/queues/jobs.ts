@@ -1,3 +1,5 @@
+import type { PaymentId } from '../domain/ledger.ts';
+
 /** A copy of a stored item inside its job, which saves the worker a read. */
 export interface EmbeddedItem {
   format: number;
@@ -9,6 +11,7 @@ export interface EmbeddedItem {
 export type MatchJob =
   | { kind: 'callback'; id: string; embedded?: EmbeddedItem }
   | { kind: 'expected-payment'; id: string }
+  | { kind: 'ledger'; appId: number; id: PaymentId }
   | { kind: 'task'; id: string }
   | { kind: 'notices'; appId: number; id: number };
 

@@ -76,15 +76,8 @@ export function listCallbacks(
   return readPage({ table: logTable, ...log, select, bytesOf: ({ bytes }) => bytes.length }, page);
 }
 
-/** The latest callbacks about a payment or message that its journal does not name: repeats and validations. */
-export async function callbacksBySubject(appId: number, subject: string): Promise<Callback[]> {
-  const hits: Key[] = [];
-  for await (const hit of logTable.query({
-    index: 'bySubject',
-    partition: subjectPartition(appId, subject),
-    descending: true,
-  })) {
-    if (hits.push(hit) === 100) break;
-  }
-  return callbacks.getAll(hits);
+/** The callbacks about a payment or message that its journal does not name: repeats and validations. */
+export function callbacksBySubject(appId: number, subject: string, page: PageRequest): Promise<Page<Callback>> {
+  const log = { table: logTable, index: 'bySubject', name: subjectPartition(appId, subject), unsharded: true } as const;
+  return readPage({ ...log, select: (callback: Callback) => callback, bytesOf: ({ bytes }) => bytes.length }, page);
 }

@@ -6,6 +6,11 @@ import { compressDocument, decompressDocument, FORMAT } from './document.ts';
 import type { Attributes, Expression, Item, Key, Query, Table } from './table.ts';
 
 const MAX_COLLISIONS = 20;
+/** DynamoDB takes 400 KB for an item, with its keys and attributes. */
+const MAX_DOCUMENT_BYTES = 390 * 1024;
+
+/** Trying such a write again cannot help. */
+export class ItemTooLarge extends Error {}
 
 /** A value as one write left it. Every write has a revision of its own. */
 export interface Stored<Value> {
@@ -127,6 +132,7 @@ export class Collection<Value> {
   }
 
   #write({ value, revision, document }: Encoded<Value>, condition: Expression): Promise<boolean> {
+    if (document.length > MAX_DOCUMENT_BYTES) throw new ItemTooLarge('An item would outgrow its 400 KB');
     const { table, key, attributes } = this.#layout;
     const item = { ...key(value), v: FORMAT, rev: revision, doc: document, ...attributes?.(value) };
     return table.put(item, { text: condition.text, values: { ...condition.values, own: revision } });

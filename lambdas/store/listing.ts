@@ -8,7 +8,9 @@ import type { Attributes } from './table.ts';
 type Kind = 'txn' | 'msg' | 'expected';
 
 export const timeLog = (kind: Kind, appId: number): string => `${kind}#${appId}`;
-export const referenceLog = (appId: number, reference: string): string => `${appId}#${digest(referenceKey(reference))}`;
+/** Linked payments are listed apart, so that a new order does not read them. Format 1 listed all as unlinked. */
+export const referenceLog = (appId: number, reference: string, isLinked = false): string =>
+  `${appId}#${digest(referenceKey(reference))}${isLinked ? '#linked' : ''}`;
 
 export const positionOf = (createdAt: number, id: number | string): string =>
   timeCode(createdAt) + digest(id).slice(0, 16);
@@ -16,15 +18,16 @@ export const positionOf = (createdAt: number, id: number | string): string =>
 export const positionOfRecord = (record: { id: number; created_at: string }): string =>
   positionOf(Date.parse(record.created_at), record.id);
 
-export function listingAttributes(
-  kind: Kind,
+export const listingAttributes = (kind: Kind, appId: number, position: string): Attributes => ({
+  timeSk: position,
+  timePk: shardOf(timeLog(kind, appId), position),
+});
+
+export function referenceAttributes(
   appId: number,
   position: string,
-  reference: string | null = null,
+  reference: string | null,
+  isLinked: boolean,
 ): Attributes {
-  return {
-    timeSk: position,
-    timePk: shardOf(timeLog(kind, appId), position),
-    refPk: reference ? shardOf(referenceLog(appId, reference), position) : undefined,
-  };
+  return reference ? { timeSk: position, refPk: shardOf(referenceLog(appId, reference, isLinked), position) } : {};
 }

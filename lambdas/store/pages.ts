@@ -29,6 +29,8 @@ export interface Log<Value, Row> {
   index?: Query['index'];
   /** The partition key, without its shard. Several logs are merged into one. */
   name: string | string[];
+  /** For a log that is a single partition. */
+  unsharded?: true;
   /** Undefined leaves a value out. An index may be stale, so this must check again what the index selected for. */
   select(value: Value): Row | undefined | Promise<Row | undefined>;
   /** For a log whose rows can be large. */
@@ -50,7 +52,7 @@ function bounds({ after, since, until }: PageRequest): { from?: string; to: stri
 /** Reads a page of a sharded log, newest first. */
 export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRequest): Promise<Page<Row>> {
   const { table, index, name, select, bytesOf, maxExamined = MAX_EXAMINED } = log;
-  const partitions = [name].flat().flatMap(shardsOf);
+  const partitions = log.unsharded ? [name].flat() : [name].flat().flatMap(shardsOf);
   // Entries are spread evenly, so twice a shard's share of the page rarely needs a second query.
   const pageSize = Math.ceil((2 * request.limit) / partitions.length) + 2;
   const shards = partitions.map((partition) =>
@@ -121,4 +123,20 @@ export function pageOf<Row>(rows: readonly Row[], position: (row: Row) => string
     .sort(([a], [b]) => (a < b ? 1 : -1));
   const page = inRange.slice(0, request.limit);
   return { rows: page.map(([, row]) => row), next: inRange.length > page.length ? (page.at(-1)?.[0] ?? null) : null };
+}
+
+/** Makes one page of several that were read for the same request. It ends where the first of them was cut off. */
+export function mergePages<Row>(
+  pages: readonly Page<Row>[],
+  position: (row: Row) => string,
+  request: PageRequest,
+): Page<Row> {
+  const cutOff =
+    pages
+      .flatMap(({ next }) => next ?? [])
+      .sort()
+      .at(-1) ?? null;
+  const complete = pages.flatMap(({ rows }) => rows).filter((row) => cutOff === null || position(row) >= cutOff);
+  const { rows, next } = pageOf(complete, position, request);
+  return { rows, next: next ?? cutOff };
 }

@@ -1,13 +1,15 @@
-import { ID_KINDS, type Ledger, listIds, type PaymentId } from '../domain/ledger.ts';
+import { ID_KINDS, type Ledger, type LedgerRefund, listIds, type PaymentId } from '../domain/ledger.ts';
 import { isFullRefund, recordOf, refundRecordOf } from '../domain/ledger-records.ts';
 import type { PaymentIds } from '../domain/report.ts';
 import type { ListedRecord } from '../domain/rollup.ts';
 import { buildTransaction, type Transaction } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
+import type { MatchJob } from '../queues/jobs.ts';
 import { Collection } from './collection.ts';
 import { noteLateChange } from './late-changes.ts';
-import { listingAttributes, positionOfRecord } from './listing.ts';
+import { listingAttributes, positionOfRecord, referenceAttributes } from './listing.ts';
 import { type Attributes, type Key, stateTable } from './table.ts';
+import { dueAttributes } from './unfinished.ts';
 
 /** What is stored under one of a payment's ids. */
 export type PaymentEntry = { appId: number; id: PaymentId | { kind: 'refund'; value: string } } & (
@@ -37,9 +39,19 @@ export function listedIn(entry: PaymentEntry | undefined): ListedRecord | undefi
   return record && { record, ledger: entry.is === 'ledger' ? entry.ledger : undefined };
 }
 
+/** The job that sends a ledger's deferred events. */
+export const deferredJobOf = ({ appId, ids }: Ledger): MatchJob => ({ kind: 'ledger', appId, id: listIds(ids)[0] });
+
 function attributes(entry: PaymentEntry): Attributes {
   const record = shownRecord(entry);
-  return record ? listingAttributes('txn', entry.appId, positionOfRecord(record), record.reference) : {};
+  if (!record) return {};
+  const position = positionOfRecord(record);
+  const ledger = entry.is === 'ledger' ? entry.ledger : undefined;
+  return {
+    ...listingAttributes('txn', entry.appId, position),
+    ...referenceAttributes(entry.appId, position, record.reference, record.expected_payment_id !== null),
+    ...(ledger && dueAttributes(deferredJobOf(ledger), ledger.hold?.until ?? ledger.unsentSince ?? null)),
+  };
 }
 
 const entries = new Collection<PaymentEntry>({
@@ -59,15 +71,15 @@ const isSame = (first: PaymentId, second: PaymentId): boolean =>
 export async function changeLedger(
   appId: number,
   ids: PaymentIds,
-  apply: (known: Ledger[], home: PaymentIds) => Ledger,
+  apply: (known: Ledger[], home: PaymentIds) => Ledger | Promise<Ledger>,
 ): Promise<Ledger> {
   const [strongest, ...weaker] = listIds(ids);
   const joining = (await awaitAll(weaker.map((id) => makeAlias(appId, id, ids)))).flat();
 
   async function changeAt(id: PaymentId): Promise<Ledger> {
-    const update = (current: PaymentEntry | undefined): PaymentEntry => {
+    const update = async (current: PaymentEntry | undefined): Promise<PaymentEntry> => {
       if (current && current.is !== 'ledger') return current;
-      const ledger = apply(current ? [current.ledger, ...joining] : joining, { [id.kind]: id.value });
+      const ledger = await apply(current ? [current.ledger, ...joining] : joining, { [id.kind]: id.value });
       return ledger === current?.ledger ? current : { appId, id, is: 'ledger', ledger };
     };
     // Most payments are new, so a write that is now and then refused costs less than a read before every one.
@@ -79,8 +91,22 @@ export async function changeLedger(
   return changeAt(strongest);
 }
 
+/** Changes a ledger that has been stored, also if it has since been joined into another. */
+export async function changeStoredLedger(stored: Ledger, apply: (ledger: Ledger) => Ledger): Promise<Ledger> {
+  async function changeAt(id: PaymentId): Promise<Ledger> {
+    const entry = await entries.change(keyOf(stored.appId, id), (current) => {
+      if (current?.is !== 'ledger') return current;
+      const ledger = apply(current.ledger);
+      return ledger === current.ledger ? current : { ...current, ledger };
+    });
+    if (!entry) throw new Error('A ledger is being joined into another');
+    return entry.is === 'ledger' ? entry.ledger : changeAt(entry.of);
+  }
+  return changeAt(listIds(stored.ids)[0]);
+}
+
 /**
- * Gives what was stored under the id. One that already leads elsewhere is followed only to a kind of id that the
+ * Returns what was stored under the id. One that already leads elsewhere is followed only to a kind of id that the
  * report does not give. Otherwise it has been used for two payments, and is left alone.
  */
 async function makeAlias(appId: number, id: PaymentId, ids: PaymentIds): Promise<Ledger[]> {
@@ -93,25 +119,22 @@ async function makeAlias(appId: number, id: PaymentId, ids: PaymentIds): Promise
   return of.kind === 'receipt' && !ids[entry.of.kind] ? makeAlias(appId, entry.of, ids) : [];
 }
 
-/** Gives a payment's partial refunds records of their own, and withdraws one that turns out to be whole. */
-export async function copyRefunds(ledger: Ledger): Promise<void> {
-  const { appId, refunds, journal } = ledger;
-  const copy = (refund: Ledger['refunds'][number]): Promise<unknown> => {
-    const id = { kind: 'refund', value: refund.id } as const;
-    const next: PaymentEntry = {
-      appId,
-      id,
-      is: 'refund',
-      record: refundRecordOf(ledger, refund),
-      of: listIds(ledger.ids)[0],
-      changes: journal.changes.length,
-      shown: !isFullRefund(refund, recordOf(ledger)),
-    };
-    return entries.change(keyOf(appId, id), (current) =>
-      current?.is === 'refund' && current.changes >= next.changes ? current : next,
-    );
+/** Gives a partial refund a record of its own, and withdraws one that turns out to be whole. Returns what is listed. */
+export async function copyRefund(ledger: Ledger, refund: LedgerRefund): Promise<Transaction | undefined> {
+  const { appId, journal } = ledger;
+  const id = { kind: 'refund', value: refund.id } as const;
+  const next: PaymentEntry = {
+    appId,
+    id,
+    is: 'refund',
+    record: refundRecordOf(ledger, refund),
+    of: listIds(ledger.ids)[0],
+    changes: journal.changes.length,
+    shown: !isFullRefund(refund, recordOf(ledger)),
   };
-  await awaitAll(refunds.map(copy));
+  const isAsRecent = (current?: PaymentEntry): current is PaymentEntry =>
+    current?.is === 'refund' && current.changes >= next.changes;
+  return shownRecord(await entries.change(keyOf(appId, id), (current) => (isAsRecent(current) ? current : next)));
 }
 
 export async function getLedger(appId: number, id: PaymentId): Promise<Ledger | undefined> {
@@ -128,13 +151,16 @@ export interface FoundPayment {
   ledger: Ledger;
 }
 
-/** Looks up any id that a provider has given a payment or refund, also when it is typed in lower case. */
-export async function findPayments(appId: number, transactionId: string): Promise<FoundPayment[]> {
-  const ids = [...ID_KINDS, 'refund' as const].flatMap((kind) =>
+/** The entries under any id that a provider has given a payment or refund, also when it is typed in lower case. */
+export function findEntries(appId: number, transactionId: string): Promise<PaymentEntry[]> {
+  const keys = [...ID_KINDS, 'refund' as const].flatMap((kind) =>
     [transactionId, transactionId.toUpperCase()].map((value) => keyOf(appId, { kind, value })),
   );
-  const found = await awaitAll((await entries.getAll(ids)).map(foundIn));
-  return found.flat();
+  return entries.getAll(keys);
+}
+
+export async function findPayments(appId: number, transactionId: string): Promise<FoundPayment[]> {
+  return (await awaitAll((await findEntries(appId, transactionId)).map(foundIn))).flat();
 }
 
 async function foundIn(entry: PaymentEntry): Promise<FoundPayment[]> {

@@ -15,6 +15,7 @@ const TABLE = [
   ['payment.expired', 'transaction.failed', 'payment.expired', 'payment.expired', 'timeout'],
   ['payment.reversed', 'transaction.reversed', _, _, _],
   ['payment.updated', _, _, _, _],
+  ['payment.matched', _, _, _, _],
   ['payout.pending', 'transaction.pending', _, _, _],
   ...['completed', 'failed', 'reversed'].map((end) => [`payout.${end}`, `transaction.${end}`, _, `payout.${end}`, _]),
   ...['refund.created', 'refund.succeeded', 'refund.failed'].map((type) => [type, _, type, _, _]),

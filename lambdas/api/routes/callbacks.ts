@@ -1,12 +1,11 @@
 import * as v from 'valibot';
 import { CALLBACK_STATUSES, callbackBytes, reopenCallback } from '../../domain/callback.ts';
 import { changeCallback, listCallbacks, readCallback } from '../../store/callbacks.ts';
-import { pageOf } from '../../store/pages.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
 import { reference, subject } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
-import { findCallbacks, lookupForQuery, positionInLog } from '../log-lookup.ts';
+import { findCallbacks, listRelated, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
 import { callbackSchema, callbackView } from '../views/callback.ts';
@@ -27,15 +26,15 @@ export const callbackRoutes = [
     async handle(request) {
       const { query } = request;
       const app = await ownApp(request);
-      const lookup = await lookupForQuery(app.id, query);
-      const page = lookup
-        ? pageOf(
-            (await findCallbacks(lookup)).filter(({ status }) => status === (query.status ?? status)),
-            positionInLog,
-            pageRequest(query),
-          )
-        : await listCallbacks(app.id, query.status, pageRequest(query));
-      return renderPage(page, positionInLog, callbackView);
+      const related = await listRelated(app.id, query, {
+        find: findCallbacks,
+        matches: ({ status }) => status === (query.status ?? status),
+        view: callbackView,
+      });
+      return (
+        related ??
+        renderPage(await listCallbacks(app.id, query.status, pageRequest(query)), positionInLog, callbackView)
+      );
     },
   }),
   route({

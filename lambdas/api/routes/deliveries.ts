@@ -1,12 +1,11 @@
 import * as v from 'valibot';
 import { DELIVERY_STATUSES, replayDelivery } from '../../domain/delivery.ts';
 import { attemptsOf, changeDelivery, deliveryMatches, listDeliveries, readDelivery } from '../../store/deliveries.ts';
-import { pageOf } from '../../store/pages.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
 import { reference, subject, wholeNumber } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
-import { findDeliveries, lookupForQuery, positionInLog } from '../log-lookup.ts';
+import { findDeliveries, listRelated, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
 import { attemptSchema, attemptView, deliverySchema, deliveryView } from '../views/delivery.ts';
@@ -29,15 +28,14 @@ export const deliveryRoutes = [
       const { query } = request;
       const app = await ownApp(request);
       const filter = { status: query.status, webhookId: query.webhook_id };
-      const lookup = await lookupForQuery(app.id, query);
-      const page = lookup
-        ? pageOf(
-            (await findDeliveries(lookup)).filter((delivery) => deliveryMatches(delivery, filter)),
-            positionInLog,
-            pageRequest(query),
-          )
-        : await listDeliveries(app.id, filter, pageRequest(query));
-      return renderPage(page, positionInLog, deliveryView);
+      const related = await listRelated(app.id, query, {
+        find: async (appId, lookup) => [{ rows: await findDeliveries(appId, lookup), next: null }],
+        matches: (delivery) => deliveryMatches(delivery, filter),
+        view: deliveryView,
+      });
+      return (
+        related ?? renderPage(await listDeliveries(app.id, filter, pageRequest(query)), positionInLog, deliveryView)
+      );
     },
   }),
   route({

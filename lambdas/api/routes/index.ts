@@ -9,7 +9,9 @@ import { formatsRoute } from './formats.ts';
 import { healthRoute } from './health.ts';
 import { listenRoute } from './listen.ts';
 import { messagesRoute } from './messages.ts';
-import { paymentRoutes } from './payments.ts';
+import { attachRoute } from './order-attach.ts';
+import { pushRoute } from './order-push.ts';
+import { orderRoutes } from './orders.ts';
 import { publishRoute } from './publish.ts';
 import { storyRoute } from './story.ts';
 import { transactionsRoute } from './transactions.ts';
@@ -23,7 +25,7 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   Logs: [transactionsRoute, storyRoute, messagesRoute, ...callbackRoutes, ...deliveryRoutes],
   Books: bookRoutes,
   Events: [publishRoute],
-  'Expected payments': paymentRoutes,
+  Orders: [...orderRoutes, pushRoute, attachRoute],
   'Auto-responses': autoResponseRoutes,
 };
 

@@ -8,7 +8,7 @@ import { webhooks } from '../../store/apps.ts';
 import { deliveryMatches } from '../../store/deliveries.ts';
 import { findPayments } from '../../store/payments.ts';
 import { orNotFound } from '../errors.ts';
-import { findDeliveries, lookupForLedgers } from '../log-lookup.ts';
+import { findDeliveries, lookupForLedger } from '../log-lookup.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 import { explainMismatch } from '../views/mismatch.ts';
@@ -55,7 +55,7 @@ export const storyRoute = route({
       payments.find((payment) => payment.record),
       'transaction',
     );
-    const deliveries = await findDeliveries(lookupForLedgers(app.id, [ledger]));
+    const deliveries = await findDeliveries(app.id, lookupForLedger(ledger));
     const hooks = await webhooks.list(app.id);
     // An event that was checked again appears with the latest details that it had.
     const raised = [

@@ -9,6 +9,7 @@ import { readProposal } from './c2b.ts';
 import { readCallback, transactionIdIn } from './callback.ts';
 import { darajaSettings, darajaWarnings, shortcode } from './daraja-settings.ts';
 import { ACCEPTED, mpesaIntake, unwrapBody } from './intake.ts';
+import { mergeWindow, withMergeWindow } from './merge-window.ts';
 import { applyShortcodes } from './shortcodes.ts';
 
 const settings = settingsObject({
@@ -16,6 +17,7 @@ const settings = settingsObject({
     v.pipe(v.array(shortcode, 'must be a list of shortcodes'), v.maxLength(100, 'must hold at most 100 shortcodes')),
   ),
   validation: v.optional(validationSettings),
+  merge_window: v.optional(mergeWindow),
   daraja: v.optional(darajaSettings),
 });
 
@@ -45,7 +47,10 @@ export const mpesa: Driver<MpesaSettings> = {
   ...mpesaIntake,
   settings,
 
-  read: (callback, { shortcodes = [] }) => applyShortcodes(readCallback(callback, shortcodes), shortcodes),
+  read(callback, { shortcodes = [], merge_window = 0 }) {
+    const reading = applyShortcodes(readCallback(callback, shortcodes), shortcodes);
+    return callback.source ? reading : withMergeWindow(reading, merge_window);
+  },
   transactionId: transactionIdIn,
 
   validation: {

@@ -3,6 +3,7 @@ import { thousandths } from '../../../domain/money.ts';
 import { SECOND } from '../../../domain/time.ts';
 import type { JsonObject } from '../../../domain/transaction.ts';
 import { appUrlOf } from '../../app-url.ts';
+import type { Prompter, PushOutcome, PushRequest, QueryOutcome } from '../../prompter.ts';
 import { pushAction } from '../push-action.ts';
 import { SHILLINGS, SUCCESS } from '../values.ts';
 import { type DarajaAccount, darajaAccountOf } from './account.ts';
@@ -12,10 +13,18 @@ import { type DarajaReply, describeResponse, quoteDaraja, textOf } from './repli
 
 /* STK push: a prompt on the payer's phone, and the query that asks how one ended. */
 
-export const LONGEST_ACCOUNT_REFERENCE = 12;
 const MOST_SHILLINGS = 250_000;
 const DEFAULT_QUERY_AFTER_SECONDS = 60;
 const NO_PASSKEY = 'The app has no daraja.passkey';
+
+export const mpesaPrompter: Prompter = {
+  longestReference: 12,
+  requiredSetting: 'daraja.passkey',
+  settingsOf: pushSettingsOf,
+  findProblem: findPushProblem,
+  push: requestPush,
+  query: queryPush,
+};
 
 /** Undefined for an app that can neither push nor query, because it has no passkey. */
 export async function pushSettingsOf(app: App): Promise<{ queryAfterMs: number } | undefined> {
@@ -38,19 +47,6 @@ export function findPushProblem(order: {
     return { field: 'phone_number', problem: 'must be a Kenyan mobile number for an M-Pesa prompt' };
   return null;
 }
-
-export interface PushRequest {
-  amount: string;
-  phone: string;
-  /** At most `LONGEST_ACCOUNT_REFERENCE` characters. */
-  accountReference: string;
-  orderId: string;
-}
-
-export type PushOutcome =
-  | { status: 'sent'; checkoutRequestId: string }
-  /** After `refused` no prompt can have gone out. After `unknown` one may have. */
-  | { status: 'refused' | 'unknown'; reason: string };
 
 /** Prompts the phone at most once. It throws only before anything is sent. */
 export async function requestPush(app: App, request: PushRequest): Promise<PushOutcome> {
@@ -80,13 +76,6 @@ export function readPushReply(reply: DarajaReply): PushOutcome {
     ? { status: 'sent', checkoutRequestId }
     : { status: 'unknown', reason: "Daraja's answer had no CheckoutRequestID" };
 }
-
-export type QueryOutcome =
-  | { status: 'pending' }
-  /** `retryAt` is set when Daraja was not asked, to stay under its rate limit. */
-  | { status: 'unanswered'; reason: string; retryAt?: number }
-  /** `body` is to be logged as found by `query`. */
-  | { status: 'result'; paid: boolean; body: JsonObject };
 
 export async function queryPush(app: App, checkoutRequestId: string): Promise<QueryOutcome> {
   const account = await darajaAccountOf(app);

@@ -1,0 +1,100 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Evidence } from './evidence.ts';
+import { listIds } from './ledger.ts';
+import { nextDueTime, type Order, withPrompt } from './order.ts';
+import { announce } from './order-events.ts';
+import { isPromptOpen, nextQueryTime, type Prompt, withOutcome } from './prompt.ts';
+
+/** How an order moves on: with its prompts, and with the payments that are linked to it. */
+
+export const MAX_PROMPTS = 20;
+
+/** Returns why the gateway must not prompt for an order now, or null. Two prompts at once could both be paid. */
+export function findPromptObstacle({ prompts }: Order, now: number): string | null {
+  const last = prompts.at(-1);
+  if (!last || last.outcome === 'failed') return null;
+  if (last.outcome !== null) return 'The last prompt was paid. Attach its payment to the order';
+  const mayBePaid = isPromptOpen(last, now) || nextQueryTime(last) !== null;
+  return mayBePaid ? 'The last prompt has not ended, and may still be paid' : null;
+}
+
+/** Adds a prompt to an unpaid order, which is then pending for as long again as it was at first. */
+export function addPrompt(order: Order, prompt: Prompt, now: number): Order {
+  const lifetime = order.expiresAt - (order.prompts.at(-1)?.startedAt ?? order.createdAt);
+  return {
+    ...order,
+    status: 'pending',
+    prompts: [...order.prompts, prompt],
+    dueAt: now,
+    updatedAt: now,
+    expiresAt: now + lifetime,
+  };
+}
+
+/** Notes what the provider said to a request for a prompt. The prompt's callback may have come already. */
+export function withPushReply(
+  order: Order,
+  index: number,
+  reply: NonNullable<Prompt['push']> & { checkoutRequestId: string | null },
+  now: number,
+): Order {
+  const { checkoutRequestId, ...push } = reply;
+  if (order.prompts[index]?.outcome !== null) return order;
+  const answered = withPrompt(order, index, (prompt) => {
+    const next = { ...prompt, push, checkoutRequestId };
+    return push.status === 'refused' ? withOutcome(next, 'failed', now) : next;
+  });
+  if (order.status !== 'pending') return answered;
+  // The event of a new order is made again, so that it has the checkout id.
+  const isNew = order.owed.some(({ type }) => type === 'payment.pending');
+  const pending = isNew && index === 0 ? announce(answered, 'pending', order.createdAt) : answered;
+  const next = push.status === 'refused' && !order.claimedBy ? announce(pending, 'failed', now) : pending;
+  return { ...next, dueAt: Math.min(order.dueAt ?? Infinity, nextDueTime(next, now) ?? now) };
+}
+
+/** The index of the prompt that a payment answers, or -1. */
+function promptAnsweredBy({ id, prompts }: Order, { checkoutRequestId, orderId }: Evidence): number {
+  if (checkoutRequestId === null) return -1;
+  const known = prompts.findIndex((prompt) => prompt.checkoutRequestId === checkoutRequestId);
+  if (known >= 0 || orderId !== id) return known;
+  // The callback's URL names the order, which is how a prompt is found when the provider's reply to it was lost.
+  return prompts.findLastIndex((prompt) => prompt.checkoutRequestId === null && prompt.outcome === null);
+}
+
+/** Ends the prompt that a payment answers, whether or not the payment is linked to the order. */
+export function withPromptEnded(order: Order, payment: Evidence): Order {
+  if (payment.status === null || payment.status === 'STATUS_PENDING') return order;
+  const paid = payment.ids.receipt ? 'paid' : 'paid without receipt';
+  return withPrompt(order, promptAnsweredBy(order, payment), (prompt) => {
+    const ended = withOutcome(prompt, payment.status === 'STATUS_FAILED' ? 'failed' : paid, payment.time);
+    if (ended.checkoutRequestId !== null) return ended;
+    return { ...ended, checkoutRequestId: payment.checkoutRequestId, push: { status: 'sent', reason: null } };
+  });
+}
+
+/** Completes an order with the payment that has claimed it. A cancelled order only shows the payment. */
+export function withPayment(order: Order, payment: Evidence, now: number): Order {
+  const next: Order = {
+    ...withPromptEnded(order, payment),
+    status: order.status === 'cancelled' ? 'cancelled' : 'completed',
+    claimedBy: payment.ids.receipt ? payment.ids : (order.claimedBy ?? payment.ids),
+    transactionId: listIds(payment.ids.receipt ? payment.ids : (order.claimedBy ?? payment.ids))[0].value,
+    // An order that was paid before it was made is never announced as pending.
+    owed: order.owed.filter(({ type }) => type !== 'payment.pending' || payment.time > order.createdAt),
+  };
+  if (isDeepStrictEqual(next, order)) return order;
+  return { ...next, dueAt: next.owed.length > 0 ? order.dueAt : null, updatedAt: now };
+}
+
+/** Follows a linked payment that is pending or has failed. An earlier prompt's failure does not fail the order. */
+export function withUnpaidPayment(order: Order, payment: Evidence, now: number): Order {
+  const ended = withPromptEnded(order, payment);
+  if (order.claimedBy) return ended;
+  const prompt = promptAnsweredBy(order, payment);
+  const isAboutLastTry =
+    prompt < 0 || (prompt === order.prompts.length - 1 && ended.prompts[prompt]?.outcome === 'failed');
+  const fails = payment.status === 'STATUS_FAILED' && order.status === 'pending' && isAboutLastTry;
+  const transactionId = order.transactionId ?? listIds(payment.ids)[0].value;
+  if (!fails && transactionId === order.transactionId) return ended;
+  return { ...ended, status: fails ? 'failed' : order.status, transactionId, updatedAt: now };
+}
