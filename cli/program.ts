@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command } from 'commander';
-import { PACKAGE_ROOT } from '../lib/paths.ts';
+import { VERSION } from '../lib/version.ts';
 import { accountsCommand } from './accounts.ts';
 import { appsCommand } from './apps.ts';
 import { devCommand } from './dev.ts';
@@ -21,10 +19,9 @@ function keepErrorsToOneLine(command: Command): void {
 }
 
 export function createProgram(): Command {
-  const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
   const program = new Command('tarishi')
     .description('Provider callbacks in, signed webhooks out')
-    .version(version)
+    .version(VERSION)
     .enablePositionalOptions();
   const groups = {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],

@@ -24,8 +24,9 @@ const ROUTES = {
   manage: [route('/api/v1/{proxy+}', ANY)],
 } satisfies Partial<Record<FunctionName, apigateway.HttpRouteKey[]>>;
 
-/** No path, because a callback's path holds its URL token. */
-const ACCESS_LOG_FORMAT = '$context.requestId $context.identity.sourceIp $context.status $context.responseLatency';
+/** The route is its pattern, such as `ANY /api/pay/{app}/{proxy+}`. The path is left out: it holds the URL token. */
+const ACCESS_LOG_FORMAT =
+  '$context.requestId $context.identity.sourceIp $context.status $context.responseLatency $context.routeKey';
 
 export class Api extends Construct {
   readonly httpApi: apigateway.HttpApi;

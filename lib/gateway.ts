@@ -25,6 +25,7 @@ import {
 import { Queues } from './queues.ts';
 import { Schedules } from './schedules.ts';
 import { Storage } from './storage.ts';
+import { VERSION } from './version.ts';
 
 /** A whole gateway: providers' callbacks in, signed webhooks out. */
 export class TarishiGateway extends Construct {
@@ -49,6 +50,7 @@ export class TarishiGateway extends Construct {
     checkProps(props);
     this.serviceName = Names.uniqueResourceName(this, { maxLength: 64 });
 
+    const { lambdaConcurrencyQuota = DEFAULT_CONCURRENCY_QUOTA } = props;
     const storage = new Storage(this, 'Storage');
     const queues = new Queues(this, 'Queues');
     const { match, retry, schedulerDeadLetters } = queues.all;
@@ -60,9 +62,11 @@ export class TarishiGateway extends Construct {
       network,
       schedules: new Schedules(this, 'Schedules', [match, retry, schedulerDeadLetters]),
       bundlesFolder: props.bundlesFolder ?? BUNDLES_FOLDER,
-      lambdaConcurrencyQuota: props.lambdaConcurrencyQuota ?? DEFAULT_CONCURRENCY_QUOTA,
+      lambdaConcurrencyQuota,
       commonVariables: {
+        TARISHI_VERSION: VERSION,
         PUBLIC_ORIGIN: api.origin,
+        LAMBDA_CONCURRENCY_QUOTA: String(lambdaConcurrencyQuota),
         LOG_RETENTION_DAYS: String(props.logRetentionDays ?? DEFAULT_LOG_RETENTION_DAYS),
         OUTBOUND_ALLOWED_CIDRS: (props.allowedOutboundCidrs ?? []).join(','),
         OUTBOUND_ALLOW_HTTP: String(props.allowHttp ?? false),

@@ -7,7 +7,7 @@ import { untilIdle } from './rig.ts';
 
 /** CloudWatch bills this much for each log event besides its text. */
 const LOG_EVENT_BYTES = 26;
-const ACCESS_LOG_BYTES = '0123456789abcdef 196.201.214.200 200 60'.length;
+const ACCESS_LOG_BYTES = '0123456789abcdef 196.201.214.200 200 60 ANY /api/pay/{app}/{proxy+}'.length;
 const SQS_CHUNK_BYTES = 64 * 1024;
 
 export interface Counted extends Usage {

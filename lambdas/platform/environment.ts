@@ -20,6 +20,9 @@ export interface Environment {
   OPERATOR_TOKEN_ARN: string;
   ENCRYPTION_KEY_ARN: string;
 
+  TARISHI_VERSION: string;
+  /** The quota that the stack was deployed for, which may differ from the account's real one. */
+  LAMBDA_CONCURRENCY_QUOTA: string;
   /** Scheme and host that providers and merchants call, with no trailing slash. */
   PUBLIC_ORIGIN: string;
   /** Comma-separated ranges that outbound requests may reach besides public addresses. May be empty. */

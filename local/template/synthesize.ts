@@ -24,6 +24,7 @@ const SCRIPT = pathOf('synthesize-script');
 /** Everything that the construct imports at run time. */
 const TEMPLATE_SOURCES = [
   SCRIPT,
+  join(PACKAGE_ROOT, 'package.json'),
   dirname(pathOf('../../lib/index')),
   pathOf('../../lambdas/store/schema'),
   pathOf('../../lambdas/platform/metric-names'),

@@ -143,11 +143,11 @@ describe('roles', () => {
   });
 });
 
-test('the API has no throttle of its own, and logs no path', () => {
+test('the API has no throttle of its own, and logs the route but no path', () => {
   const [stage] = propertiesOf(template, 'AWS::ApiGatewayV2::Stage');
   expect([stage.StageName, stage.DefaultRouteSettings]).toEqual(['$default', undefined]);
-  expect(stage.AccessLogSettings.Format).toContain('$context.status');
-  expect(stage.AccessLogSettings.Format).not.toMatch(/path|route/i);
+  expect(stage.AccessLogSettings.Format).toMatch(/\$context.status .*\$context.routeKey/);
+  expect(stage.AccessLogSettings.Format).not.toMatch(/path/i);
 });
 
 test('lets the API call the query function by the default route, whose ARN has no path', () => {

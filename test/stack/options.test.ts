@@ -96,9 +96,9 @@ test.each([
   [{ allowedOutboundCidrs: '10.0.0.1' }, 'not "10.0.0.1"'],
   [{ allowedOutboundCidrs: '10.0.0.0/33' }, 'not "10.0.0.0/33"'],
   [{ alarmEmail: 'ops' }, 'alarmEmail must be an e-mail address'],
-  [{ domain: 'pay.example.com' }, 'domain needs -c hostedZoneId'],
+  [{ domain: 'pay.example.com' }, 'domain needs the hostedZoneId'],
   [{ domain: 'https://pay.example.com', certificateArn: CERTIFICATE }, 'domain must be a lower-case host name'],
-  [{ hostedZoneId: 'Z123' }, 'need -c domain'],
+  [{ hostedZoneId: 'Z123' }, 'need the domain setting'],
 ])('%j is refused', (context, message) => {
   expect(() => createStack(context)).toThrow(message);
 });

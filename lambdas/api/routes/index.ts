@@ -13,6 +13,7 @@ import { attachRoute } from './order-attach.ts';
 import { pushRoute } from './order-push.ts';
 import { orderRoutes } from './orders.ts';
 import { publishRoute } from './publish.ts';
+import { statusRoute } from './status.ts';
 import { storyRoute } from './story.ts';
 import { transactionsRoute } from './transactions.ts';
 import { webhookToolRoutes } from './webhook-tools.ts';
@@ -27,6 +28,7 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   Events: [publishRoute],
   Orders: [...orderRoutes, pushRoute, attachRoute],
   'Auto-responses': autoResponseRoutes,
+  Gateway: [statusRoute],
 };
 
 export const ROUTES: readonly Route[] = Object.values(ROUTES_BY_TOPIC).flat();
