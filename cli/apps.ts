@@ -1,10 +1,13 @@
 import { Command } from 'commander';
+import { pathsOfKind } from '../lambdas/providers/profile.ts';
+import { ADDRESS_LISTS, PROFILES, PROVIDER_NAMES } from '../lambdas/providers/registry/profiles.ts';
 import { Gateway, type GatewayOptions } from './api/client.ts';
 import type { App } from './api/resources.ts';
 import { confirm } from './confirm.ts';
 import { CommandError } from './errors.ts';
 import { gatewayCommand, parseAssignment, parseCount, parseList, parseSeconds } from './options.ts';
 import { type Columns, note, printFields, printList } from './output.ts';
+import { providersCommand } from './providers.ts';
 
 interface AppFlags extends GatewayOptions {
   readonly name?: string;
@@ -21,7 +24,8 @@ const COLUMNS: Columns<App> = {
   NAME: (app) => app.name,
 };
 
-const LIST_SETTINGS = ['shortcodes', 'receiver_emails'];
+const LIST_SETTINGS = Object.values(PROFILES).flatMap((profile) => pathsOfKind(profile, 'list'));
+const ADDRESS_LIST_NAMES = [...ADDRESS_LISTS.keys()].map((name) => `"${name}"`).join(', ');
 const WORDS = new Map([
   ['true', true],
   ['false', false],
@@ -60,7 +64,7 @@ const withFieldFlags = (command: Command): Command =>
     .option('--set <name=value>', 'a setting, such as shortcodes=600731; no value removes it', parseAssignment)
     .option('--require-token', 'refuse callbacks without the URL token')
     .option('--no-require-token', 'accept the bare app id')
-    .option('--allowed-ips <list>', 'CIDRs or "safaricom", with commas; "" allows any', parseList)
+    .option('--allowed-ips <list>', `CIDRs or ${ADDRESS_LIST_NAMES}, with commas; "" allows any`, parseList)
     .option('--default-format <format>', "the format for expected payments' own URLs");
 
 async function show(options: GatewayOptions, method: string, path: string, body?: object): Promise<void> {
@@ -84,7 +88,7 @@ export function appsCommand(): Command {
   );
   const create = withFieldFlags(gatewayCommand('create', 'create an app, and show its callback URL'))
     .argument('<name>')
-    .requiredOption('--provider <provider>', 'mpesa, paypal, kopokopo, africastalking, twilio or custom')
+    .requiredOption('--provider <provider>', `one of ${PROVIDER_NAMES.join(', ')}`)
     .action((name: string, flags: AppFlags) => show(flags, 'POST', '/apps', fieldsOf({ ...flags, name })));
   const update = withFieldFlags(ofApp('update', 'change an app; settings are merged'))
     .option('--name <name>', 'a new name')
@@ -97,6 +101,7 @@ export function appsCommand(): Command {
   return new Command('apps')
     .description("manage apps, each of which takes one provider's callbacks")
     .addCommand(list, { isDefault: true })
+    .addCommand(providersCommand())
     .addCommand(create)
     .addCommand(ofApp('show', 'show an app').action((id, options) => show(options, 'GET', `/apps/${id}`)))
     .addCommand(update)

@@ -1,15 +1,13 @@
-import { kopokopo } from './kopokopo.ts';
-import { mpesa } from './mpesa.ts';
-import { paypal } from './paypal.ts';
-import type { Provider, Scenario } from './scenario.ts';
-import { africastalking, twilio } from './sms.ts';
+import { SIMULATORS } from '../../lambdas/providers/registry/simulators.ts';
+import type { Scenario, Simulator } from '../../lambdas/providers/simulator.ts';
 
-export interface Entry extends Scenario, Omit<Provider, 'scenarios'> {
+/** A scenario, together with what its provider's simulator says for all of them. */
+export interface CatalogueEntry extends Scenario, Omit<Simulator, 'scenarios'> {
   name: string;
   provider: string;
 }
 
-export const CATALOGUE: readonly Entry[] = Object.entries({ mpesa, paypal, kopokopo, africastalking, twilio }).flatMap(
+export const CATALOGUE: readonly CatalogueEntry[] = Object.entries(SIMULATORS).flatMap(
   ([provider, { scenarios, ...shared }]) =>
     Object.entries(scenarios).map(([name, scenario]) => ({ name, provider, ...shared, ...scenario })),
 );

@@ -11,12 +11,10 @@ async function run(scenario: string | undefined, options: SimulateOptions & { li
 
 export const simulateCommand = (): Command =>
   appCommand('simulate', "send a provider's callbacks by scenario, and show the record that they leave")
-    .argument('[scenario]', 'such as stk-paid, c2b or paypal-refund')
+    .argument('[scenario]', 'such as stk-paid or c2b')
     .option('--list', 'list the scenarios')
     .addOption(
-      new Option('--provider-key <key>', "Kopo Kopo's api_key or Twilio's auth_token, to sign with").env(
-        'TARISHI_PROVIDER_KEY',
-      ),
+      new Option('--provider-key <key>', "the app's secret, for a provider that signs").env('TARISHI_PROVIDER_KEY'),
     )
     .option('--to <callback-url>', 'send to this URL, with no API key and no look at the result', parseUrl)
     .option('--allow-remote', 'allow a gateway that is not on this machine')
@@ -24,9 +22,9 @@ export const simulateCommand = (): Command =>
     .addOption(noWaitOption())
     .addOption(timeoutOption(60))
     .optionsGroup('What the callbacks say:')
-    .option('--amount <amount>', '(default: 1500, and 25 for PayPal)')
-    .option('--currency <code>', '(default: KES, and USD for PayPal)')
-    .option('--phone <phone>', "the customer's phone", '254700000201')
+    .option('--amount <amount>', '(default: a usual one for the provider)')
+    .option('--currency <code>', '(default: a usual one for the provider)')
+    .option('--phone <phone>', "the customer's phone (default: an invented one)")
     .option('--reference <text>', 'the account or invoice', 'ORDER-1001')
     .option('--name <name>', "the customer's name", 'AMANI KIO')
     .option('--text <text>', 'the text of an incoming SMS', 'Habari')

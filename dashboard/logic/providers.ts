@@ -1,8 +1,14 @@
 import type { Profile, SettingField } from '../../lambdas/providers/profile.ts';
-import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
+import { PROFILES, profileOf } from '../../lambdas/providers/registry/profiles.ts';
 import type { App } from '../api/types.ts';
 
 export const takesPayments = (app: App): boolean => profileOf(app).handles !== 'messages';
+
+/** The labels of the SMS carriers, joined with "or". */
+export const SMS_CARRIERS = Object.values(PROFILES)
+  .filter(({ handles }) => handles === 'messages')
+  .map(({ label }) => label)
+  .join(' or ');
 
 export const splitList = (text: string): string[] => text.split(/[\s,;]+/).filter(Boolean);
 

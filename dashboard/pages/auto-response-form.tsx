@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ApiError, patch, post, remove } from '../api/client.ts';
 import type { App, AutoResponse } from '../api/types.ts';
-import { takesPayments } from '../logic/providers.ts';
+import { SMS_CARRIERS, takesPayments } from '../logic/providers.ts';
 import { ruleFields, rulesIn } from '../logic/rules.ts';
 import { link, navigate, type PageProps } from '../navigation.ts';
 import { NeedsApp } from '../parts/needs-app.tsx';
@@ -137,7 +137,7 @@ export function AutoResponseForm({ params: [id] }: PageProps): VNode {
         </Loaded>
       ) : (
         <NeedsApp title="This takes two apps">
-          One takes the payments, and an Africa's Talking or Twilio app sends the texts.
+          {`One takes the payments, and an SMS app (${SMS_CARRIERS}) sends the texts.`}
         </NeedsApp>
       )}
     </Page>

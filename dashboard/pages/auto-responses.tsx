@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { acrossApps, getAll } from '../api/client.ts';
 import type { App, AutoResponse } from '../api/types.ts';
-import { takesPayments } from '../logic/providers.ts';
+import { SMS_CARRIERS, takesPayments } from '../logic/providers.ts';
 import { describeRules } from '../logic/rules.ts';
 import { link } from '../navigation.ts';
 import { useSession } from '../session.ts';
@@ -25,7 +25,7 @@ export function AutoResponses(): VNode {
           {(responses) =>
             responses.length === 0 ? (
               <EmptyState icon="reply" title="No auto-responses yet">
-                Thank each customer by SMS, through your Africa's Talking or Twilio app.
+                Thank each customer by SMS, through your {SMS_CARRIERS} app.
               </EmptyState>
             ) : (
               <Table<AutoResponse>

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { takesPayments } from '../logic/providers.ts';
+import { SMS_CARRIERS, takesPayments } from '../logic/providers.ts';
 import { CALLBACK_STATUS, DELIVERY_STATUS, MESSAGE_STATUS, TRANSACTION_STATUS } from '../logic/statuses.ts';
 import { webhookName } from '../logic/text.ts';
 import type { PageProps } from '../navigation.ts';
@@ -45,7 +45,7 @@ export function Messages({ query }: PageProps): VNode {
       statuses={MESSAGE_STATUS}
       filters={[{ name: 'message_id', label: 'Message id' }]}
       layout={messageLayout(session)}
-      empty={['message', 'No messages yet', "They come through an Africa's Talking or Twilio app."]}
+      empty={['message', 'No messages yet', `They come through an SMS app: ${SMS_CARRIERS}.`]}
     />
   );
 }

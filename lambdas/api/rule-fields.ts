@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { COMPARATORS, findRuleProblem, type Rule, type Rules } from '../domain/rules.ts';
+import { PAYMENT_PROVIDERS } from '../providers/registry/profiles.ts';
 import { invalidField } from './errors.ts';
 import { text, textOrNumber } from './fields.ts';
 
@@ -48,7 +49,7 @@ export async function withRuleFields(current: Rules, given: Given): Promise<Rule
     conditions: given.conditions?.map((one) => over(NO_RULE, one)) ?? current.conditions,
   };
   for (const [index, rule] of [rules, ...rules.conditions].entries()) {
-    const refusal = await findRuleProblem(rule);
+    const refusal = await findRuleProblem(rule, PAYMENT_PROVIDERS);
     if (refusal)
       throw invalidField(index === 0 ? refusal.part : `conditions.${index - 1}.${refusal.part}`, refusal.reason);
   }

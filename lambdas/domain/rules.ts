@@ -1,15 +1,7 @@
 import { type Event, isMessageEvent, isTransactionEvent } from './event.ts';
 import { MESSAGE_STATUSES, NO_MESSAGE_DETAILS } from './message.ts';
 import { compilePattern, findPatternProblem } from './pattern.ts';
-import {
-  CHANNELS,
-  customerOf,
-  DIRECTIONS,
-  FAILURE_CODES,
-  NO_DETAILS,
-  PAYMENT_PROVIDERS,
-  STATUSES,
-} from './transaction.ts';
+import { CHANNELS, customerOf, DIRECTIONS, FAILURE_CODES, NO_DETAILS, STATUSES } from './transaction.ts';
 
 const TEXT_TESTS = {
   equals: (value: string, keyword: string) => value === keyword,
@@ -68,7 +60,6 @@ const FIXED_VALUES: Record<string, readonly string[]> = {
   status: [...STATUSES, ...MESSAGE_STATUSES],
   transaction_type: DIRECTIONS,
   type: CHANNELS,
-  payment_provider: PAYMENT_PROVIDERS,
   failure_code: FAILURE_CODES,
   direction: ['inbound', 'outbound'],
 };
@@ -136,7 +127,10 @@ function exactNumber(text: string): bigint | null {
 }
 
 /** Says what is wrong with a rule that can never work. */
-export async function findRuleProblem(rule: Rule): Promise<{ part: keyof Rule; reason: string } | null> {
+export async function findRuleProblem(
+  rule: Rule,
+  paymentProviders: readonly string[],
+): Promise<{ part: keyof Rule; reason: string } | null> {
   const { field, comparator, keyword } = rule;
   if (field !== null && field !== '*' && !isField(field)) {
     return { part: 'field', reason: `must be metadata.<key> or one of ${RULE_FIELDS.join(', ')}` };
@@ -156,7 +150,7 @@ export async function findRuleProblem(rule: Rule): Promise<{ part: keyof Rule; r
   if (!has(TEXT_TESTS, comparator)) {
     return { part: 'comparator', reason: `can be ${comparator} only for ${AMOUNT_FIELDS.join(', ')}` };
   }
-  const values = FIXED_VALUES[field];
+  const values = field === 'payment_provider' ? paymentProviders : FIXED_VALUES[field];
   const isKeyword = (value: string): boolean =>
     rule.ignore_case ? value.toLowerCase() === keyword.toLowerCase() : value === keyword;
   if (comparator === 'equals' && values && !values.some(isKeyword)) {

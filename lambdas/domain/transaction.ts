@@ -5,15 +5,6 @@ export type JsonObject = { [key: string]: Json };
 export const STATUSES = ['STATUS_PENDING', 'STATUS_FAILED', 'STATUS_COMPLETED', 'STATUS_REVERSED'] as const;
 export const DIRECTIONS = ['PAYMENT_IN', 'PAYMENT_OUT', 'PAYMENT_NEUTRAL'] as const;
 export const CHANNELS = ['C2B', 'B2C', 'B2B'] as const;
-export const PAYMENT_PROVIDERS = [
-  'MpesaKeExpress',
-  'MpesaKeC2B',
-  'MpesaKeB2C',
-  'MpesaKeB2B',
-  'PayPal',
-  'KopoKopo',
-  'Custom',
-] as const;
 export const FAILURE_CODES = ['cancelled', 'timeout', 'insufficient_funds', 'invalid_pin', 'failed'] as const;
 /** The ways in which the gateway finds a payment that no callback told it of. */
 export const FOUND_BY = ['query', 'pull', 'statement'] as const;
@@ -28,7 +19,8 @@ export interface Details {
   transaction_type: Direction | null;
   type: (typeof CHANNELS)[number] | null;
   transaction_sub_type: string | null;
-  payment_provider: (typeof PAYMENT_PROVIDERS)[number] | null;
+  /** One of the names that the providers' profiles list. */
+  payment_provider: string | null;
   /** Positive decimal strings with two places, or three where the currency has three. */
   amount: string | null;
   fee: string | null;

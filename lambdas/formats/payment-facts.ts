@@ -1,5 +1,7 @@
 import { type Event, type EventType, isTransactionEvent, type TransactionEvent } from '../domain/event.ts';
 import type { Transaction } from '../domain/transaction.ts';
+import { type Channel, channelByMethod } from '../providers/profile.ts';
+import { PROFILES } from '../providers/registry/profiles.ts';
 
 /** A format's own names for the events that it carries. */
 export type EventNames<Name = string> = Readonly<Partial<Record<EventType, Name>>>;
@@ -24,25 +26,18 @@ export function receiptOf(record: Transaction): string | null {
 /** The one id that a payment keeps from the moment the merchant expects it. Never what the payer typed. */
 export const paymentIdOf = (record: Transaction): string => record.expected_payment_id ?? record.transaction_id;
 
-export interface Channel {
-  type: string | null;
-  provider: string | null;
-}
-
-export function channelOf(record: Transaction): Channel {
+function fullChannelOf(record: Transaction): Channel {
   const source = record.payment_provider;
-  const method = record.provider_details?.payment_method ?? null;
-  // A failed payout may not show which of M-Pesa's APIs it went through.
-  const isMpesa = source ? source.startsWith('Mpesa') : record.provider_details?.conversation_id !== undefined;
-  if (isMpesa || (source === 'KopoKopo' && method === 'mobile_money')) {
-    return { type: 'mobile_money', provider: 'mpesa' };
-  }
-  if (source === 'PayPal') return { type: 'wallet', provider: 'paypal' };
-  return { type: method, provider: source === 'KopoKopo' ? 'kopokopo' : null };
+  const profile = Object.values(PROFILES).find(({ paymentProviders, recognisesRecord }) =>
+    source ? paymentProviders.some((name) => name === source) : recognisesRecord?.(record),
+  );
+  return profile?.channel?.(record) ?? channelByMethod(null, record);
 }
 
-/** The channel in one word, as the payer would name it: `mpesa`, `paypal`, `card`. */
-export function methodOf(record: Transaction): string | null {
-  const { type, provider } = channelOf(record);
-  return provider === 'mpesa' || provider === 'paypal' ? provider : (type ?? provider);
+export function channelOf(record: Transaction): Pick<Channel, 'type' | 'provider'> {
+  const { type, provider } = fullChannelOf(record);
+  return { type, provider };
 }
+
+/** The channel in one word, as the payer would name it: a wallet's name, or a kind such as `card`. */
+export const methodOf = (record: Transaction): string | null => fullChannelOf(record).method;

@@ -1,3 +1,4 @@
+import type { PaymentProvider } from '../../verify/events.ts';
 import type { Details } from '../domain/transaction.ts';
 
 /** One setting of an app, as the dashboard's form and `tarishi apps --set` offer it. */
@@ -44,7 +45,7 @@ export interface AppUrls {
 export interface Channel {
   /** Such as `mobile_money`, `card` or `wallet`. */
   type: string | null;
-  /** Such as `mpesa` or `stripe`. */
+  /** The wallet or processor, in lower case. */
   provider: string | null;
   /** The one word that the payer would use: a wallet's name, or else the type. */
   method: string | null;
@@ -70,7 +71,7 @@ export interface Profile {
   /** Whether a phone without a country code, such as `0712…`, is Kenyan. */
   kenyanPhones?: true;
   /** The values of `payment_provider` in its records. */
-  paymentProviders: readonly string[];
+  paymentProviders: readonly PaymentProvider[];
   /** Whether a record without a `payment_provider` is one of its own. */
   recognisesRecord?(record: Details): boolean;
   /** If left out, the channel is the record's `provider_details.payment_method`. */

@@ -130,7 +130,7 @@ describe('simulate', () => {
     ['--phone', 'c2b', '--phone', '12345'],
     ["the app's auth_token as --provider-key", 'twilio-message'],
     ["401. Check --provider-key against the app's api_key", 'kopokopo-paid', '--provider-key', 'another'],
-    ['PayPal disowns', 'paypal-paid', '--no-wait'],
+    ['PayPal does not verify a simulated one', 'paypal-paid', '--no-wait'],
   ])('says "%s"', async (text, ...args) => {
     expect(await tarishi.run('simulate', ...args)).toEqual(failure(text));
   });

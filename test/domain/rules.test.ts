@@ -89,7 +89,7 @@ describe('a rule', () => {
     ['amount', 'gt', 'much', 'keyword'],
     ['status', 'equals', 'COMPLETED', 'keyword'],
   ])('%s %s %s can never work, because of its %s', async (field, comparator, keyword, part) => {
-    expect(await findRuleProblem(rule(field, comparator, keyword))).toMatchObject({ part });
+    expect(await findRuleProblem(rule(field, comparator, keyword), ['PayPal'])).toMatchObject({ part });
   });
 });
 

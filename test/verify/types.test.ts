@@ -13,10 +13,12 @@ const from = (path) => `from ${JSON.stringify(resolve(path))};`;
 const USAGE = `
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Event } ${from('lambdas/domain/event.ts')}
+import type { PaymentProvider } ${from('verify/events.ts')}
 import { constructEvent, type EventByFormat, type StandardEvent } ${from('verify/index.ts')}
 
 declare const headers: IncomingHttpHeaders;
-declare const sent: Event;
+// The compiler holds each provider's profile to the published names.
+declare const sent: Event & { data: { payment_provider?: PaymentProvider | null } };
 sent satisfies StandardEvent;
 
 const event = constructEvent(Buffer.from(''), headers, process.env.SECRET);

@@ -16,10 +16,10 @@ import {
   CHANNELS,
   DIRECTIONS,
   FAILURE_CODES,
-  PAYMENT_PROVIDERS,
   STATUSES,
   type Transaction,
 } from '../../domain/transaction.ts';
+import { PAYMENT_PROVIDERS } from '../../providers/registry/profiles.ts';
 import { readMaskedPhone } from '../../reading/phone.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createTask, readTask } from '../../store/tasks.ts';

@@ -1,15 +1,8 @@
 import * as v from 'valibot';
 import { EVENT_TYPES } from '../../domain/event.ts';
 import { MESSAGE_STATUSES, type Message } from '../../domain/message.ts';
-import {
-  CHANNELS,
-  DIRECTIONS,
-  FAILURE_CODES,
-  FOUND_BY,
-  PAYMENT_PROVIDERS,
-  STATUSES,
-  type Transaction,
-} from '../../domain/transaction.ts';
+import { CHANNELS, DIRECTIONS, FAILURE_CODES, FOUND_BY, STATUSES, type Transaction } from '../../domain/transaction.ts';
+import { PAYMENT_PROVIDERS } from '../../providers/registry/profiles.ts';
 import { metadata } from '../fields.ts';
 
 export const integer = v.pipe(v.number(), v.integer());

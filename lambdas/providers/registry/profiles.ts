@@ -23,7 +23,9 @@ export const PROVIDER_NAMES = Object.keys(PROFILES) as [ProviderName, ...Provide
 export const profileOf = ({ provider }: { provider: string }): Profile => PROFILES[provider as ProviderName];
 
 /** Every value that a record's `payment_provider` can have. */
-export const PAYMENT_PROVIDERS = Object.values(PROFILES).flatMap((profile) => profile.paymentProviders);
+export const PAYMENT_PROVIDERS: readonly string[] = Object.values(PROFILES).flatMap(
+  (profile) => profile.paymentProviders,
+);
 
 /** The address ranges that a name in `allowed_ips` stands for. */
 export const ADDRESS_LISTS: ReadonlyMap<string, readonly string[]> = new Map(

@@ -1,4 +1,12 @@
 import {
+  type Facts,
+  type Scenario,
+  type SimulatedCallback,
+  type Simulator,
+  scenariosAbout,
+  unlessReceiptGiven,
+} from '../simulator.ts';
+import {
   business,
   type Conversation,
   c2b,
@@ -7,33 +15,25 @@ import {
   conversation,
   customer,
   dottedTime,
+  newReceipt,
   result,
   stk,
   stkPaid,
-} from './mpesa-bodies.ts';
-import {
-  type Facts,
-  mpesaReceipt,
-  type Provider,
-  type Scenario,
-  type SimulatedCallback,
-  scenarioOf,
-  unlessNamed,
-} from './scenario.ts';
+} from './simulated-bodies.ts';
 
 /** What Daraja puts where no money has moved. */
 const NO_RECEIPT = 'SIM0000000';
 
-const paid = scenarioOf(({ receipt }) => receipt ?? mpesaReceipt());
+const paid = scenariosAbout(({ receipt }) => receipt ?? newReceipt());
 
 const stkFailure = (summary: string, code: number, description: string): Scenario =>
-  scenarioOf(checkoutId)(summary, (_facts, checkout) => [stk(checkout, code, description)]);
+  scenariosAbout(checkoutId)(summary, (_facts, checkout) => [stk(checkout, code, description)]);
 
-const unpaid = (summary: string, tell: (ids: Conversation) => SimulatedCallback): Scenario => ({
+const unpaid = (summary: string, callbacks: (ids: Conversation) => SimulatedCallback): Scenario => ({
   summary,
-  play({ requestId }) {
+  build({ requestId }) {
     const ids = conversation(requestId);
-    return { subject: ids.ConversationID, callbacks: [tell(ids)] };
+    return { recordId: ids.ConversationID, callbacks: [callbacks(ids)] };
   },
 });
 
@@ -79,7 +79,7 @@ const b2b = (facts: Facts, receipt: string): SimulatedCallback =>
 const reversal = (facts: Facts, receipt: string): SimulatedCallback =>
   result(
     'reversal-result',
-    { ...conversation(), TransactionID: mpesaReceipt() },
+    { ...conversation(), TransactionID: newReceipt() },
     {
       Amount: Number(facts.amount),
       TransCompletedTime: Number(compactTime()),
@@ -116,7 +116,9 @@ const balance = (): SimulatedCallback =>
     },
   );
 
-export const mpesa: Provider = {
+export const mpesaSimulator: Simulator = {
+  onlyCurrency: 'KES',
+  defaults: ({ shortcodes }) => ({ shortcode: (shortcodes as string[] | undefined)?.[0] }),
   scenarios: {
     'stk-paid': paid('The payer accepts the prompt', (facts, receipt) => [stkPaid(facts, receipt)]),
     'stk-cancelled': stkFailure('The payer dismisses the prompt', 1032, 'Request cancelled by user'),
@@ -143,7 +145,7 @@ export const mpesa: Provider = {
     ]),
     validation: {
       summary: 'Ask whether a payment would be accepted',
-      play: (facts) => ({ subject: null, callbacks: [c2b(facts, facts.receipt ?? mpesaReceipt(), 'validation')] }),
+      build: (facts) => ({ recordId: null, callbacks: [c2b(facts, facts.receipt ?? newReceipt(), 'validation')] }),
     },
     'c2b-validated': paid('Ask, and pay only if accepted', (facts, receipt) => [
       c2b(facts, receipt, 'validation'),
@@ -159,13 +161,13 @@ export const mpesa: Provider = {
     b2b: paid("A payout to another business's paybill", (facts, receipt) => [b2b(facts, receipt)]),
     'b2b-failed': unpaid('A payout to a business fails for lack of funds', noFunds('b2b-result')),
     reversal: paid('A payment, or the one that --receipt names, is reversed', (facts, receipt) => [
-      ...unlessNamed(facts, c2b(facts, receipt)),
+      ...unlessReceiptGiven(facts, c2b(facts, receipt)),
       reversal(facts, receipt),
     ]),
     status: paid('A status query finds a completed payment', (facts, receipt) => [status(facts, receipt)]),
     balance: {
       summary: 'A balance result, which is no payment',
-      play: () => ({ subject: null, callbacks: [balance()] }),
+      build: () => ({ recordId: null, callbacks: [balance()] }),
     },
   },
 };

@@ -1,13 +1,12 @@
 import { createHmac, hash, randomUUID } from 'node:crypto';
+import { nairobiTime, newReceipt } from '../mpesa/simulated-bodies.ts';
 import {
   type Facts,
-  mpesaReceipt,
-  nairobiTime,
-  type Provider,
   type SimulatedCallback,
-  scenarioOf,
-  unlessNamed,
-} from './scenario.ts';
+  type Simulator,
+  scenariosAbout,
+  unlessReceiptGiven,
+} from '../simulator.ts';
 
 const now = (): string => `${nairobiTime()}+03:00`;
 
@@ -51,10 +50,10 @@ function stkResult({ reference }: Facts, id: string, status: string, event: obje
 }
 
 const requestOf = ({ requestId }: Facts): string => requestId ?? randomUUID();
-const byRequest = scenarioOf(requestOf);
-const byReceipt = scenarioOf(({ receipt }) => receipt ?? mpesaReceipt());
+const byRequest = scenariosAbout(requestOf);
+const byReceipt = scenariosAbout(({ receipt }) => receipt ?? newReceipt());
 
-export const kopokopo: Provider = {
+export const kopokopoSimulator: Simulator = {
   signing: {
     setting: 'api_key',
     headers: (key, _url, body) => ({ 'X-KopoKopo-Signature': createHmac('sha256', key).update(body).digest('hex') }),
@@ -69,7 +68,7 @@ export const kopokopo: Provider = {
       }),
     ]),
     'kopokopo-reversal': byReceipt('A payment, or the one that --receipt names, is reversed', (facts, receipt) => [
-      ...unlessNamed(facts, received(facts, receipt)),
+      ...unlessReceiptGiven(facts, received(facts, receipt)),
       webhook('buygoods_transaction_reversed', 'Buygoods Transaction', buygoods(facts, receipt, 'Reversed')),
     ]),
     'kopokopo-stk-paid': byReceipt('The payer accepts the prompt', (facts, receipt) => [

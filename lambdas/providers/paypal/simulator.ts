@@ -1,13 +1,14 @@
 import {
   type Facts,
-  type Provider,
+  halfOf,
   randomDigits,
   randomText,
   type Scenario,
   type SimulatedCallback,
-  scenarioOf,
-  unlessNamed,
-} from './scenario.ts';
+  type Simulator,
+  scenariosAbout,
+  unlessReceiptGiven,
+} from '../simulator.ts';
 
 type Fields = Record<string, string>;
 
@@ -68,24 +69,22 @@ const moneyBack = (facts: Facts, id: string, status: string, reason: string, amo
     mc_gross: `-${amount}`,
   });
 
-/** Rounded up, in the amount's own places. */
-function half(amount: string): string {
-  const places = amount.split('.')[1]?.length ?? 0;
-  const digits = `${(BigInt(amount.replace('.', '')) + 1n) / 2n}`.padStart(places + 1, '0');
-  return places > 0 ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
-}
+const scenario = scenariosAbout(({ receipt }) => receipt ?? newId());
 
-const scenario = scenarioOf(({ receipt }) => receipt ?? newId());
-
-const afterSale = (summary: string, tell: (facts: Facts, id: string) => SimulatedCallback): Scenario =>
-  scenario(summary, (facts, id) => [...unlessNamed(facts, sale(facts, id)), tell(facts, id)]);
+const afterSale = (summary: string, callbacks: (facts: Facts, id: string) => SimulatedCallback): Scenario =>
+  scenario(summary, (facts, id) => [...unlessReceiptGiven(facts, sale(facts, id)), callbacks(facts, id)]);
 
 const ECHECK = { payment_type: 'echeck' };
 const uncleared = (facts: Facts, id: string): SimulatedCallback =>
   sale(facts, id, 'Pending', { ...ECHECK, pending_reason: 'echeck' });
 
-export const paypal: Provider = {
-  defaults: { amount: '25.00', currency: 'USD' },
+export const paypalSimulator: Simulator = {
+  defaults: () => ({ amount: '25.00', currency: 'USD' }),
+  standIn: {
+    setting: 'verify_url',
+    whyNeeded: 'The gateway asks PayPal about every notice, and PayPal does not verify a simulated one',
+    answer: (request, sent) => (request.body === `cmd=_notify-validate&${sent.body}` ? 'VERIFIED' : undefined),
+  },
   scenarios: {
     'paypal-paid': scenario('A completed sale', (facts, id) => [sale(facts, id)]),
     'paypal-pending': scenario('An eCheck that has yet to clear', (facts, id) => [uncleared(facts, id)]),
@@ -98,7 +97,7 @@ export const paypal: Provider = {
       moneyBack(facts, id, 'Refunded', 'refund', facts.amount),
     ),
     'paypal-partial-refund': afterSale('Half of a sale is refunded', (facts, id) =>
-      moneyBack(facts, id, 'Refunded', 'refund', half(facts.amount)),
+      moneyBack(facts, id, 'Refunded', 'refund', halfOf(facts.amount)),
     ),
     'paypal-chargeback': afterSale("The payer's bank takes a sale back", (facts, id) =>
       moneyBack(facts, id, 'Reversed', 'chargeback', facts.amount),

@@ -1,52 +1,13 @@
-import { createHmac, randomUUID } from 'node:crypto';
-import { type Facts, type Provider, randomHex, type Scenario, scenarioOf } from './scenario.ts';
+import { createHmac } from 'node:crypto';
+import { type Facts, randomHex, type Scenario, type Simulator, smsScenario } from '../simulator.ts';
 
 type Fields = Record<string, string>;
-
-const form = (summary: string, newId: () => string, fields: (facts: Facts, id: string) => Fields): Scenario =>
-  scenarioOf(({ receipt }) => receipt ?? newId())(summary, (facts, id) => [
-    { label: 'SMS callback', body: new URLSearchParams(fields(facts, id)) },
-  ]);
-
-const SAFARICOM = '63902';
-
-const africasTalkingReport = (summary: string, outcome: Fields): Scenario =>
-  form(
-    summary,
-    () => `ATXid_${randomHex(32)}`,
-    ({ phone }, id) => ({
-      id,
-      ...outcome,
-      phoneNumber: `+${phone}`,
-      networkCode: SAFARICOM,
-      retryCount: '0',
-    }),
-  );
-
-export const africastalking: Provider = {
-  scenarios: {
-    'africastalking-message': form('An incoming text', randomUUID, ({ phone, text }, id) => ({
-      id,
-      from: `+${phone}`,
-      to: '29471',
-      text,
-      date: new Date().toISOString().replace(/\.\d+Z$/, 'Z'),
-      linkId: randomUUID(),
-      networkCode: SAFARICOM,
-    })),
-    'africastalking-delivered': africasTalkingReport('A text that was sent has arrived', { status: 'Success' }),
-    'africastalking-failed': africasTalkingReport('A text that was sent has failed', {
-      status: 'Failed',
-      failureReason: 'DeliveryFailure',
-    }),
-  },
-};
 
 /** From the range that is kept for fiction. */
 const TWILIO_NUMBER = '+12025550101';
 
 const twilioForm = (summary: string, fields: (facts: Facts) => Fields): Scenario =>
-  form(
+  smsScenario(
     summary,
     () => `SM${randomHex(32)}`,
     (facts, id) => ({
@@ -77,7 +38,7 @@ function twilioSignature(key: string, url: string, body: string): Fields {
   };
 }
 
-export const twilio: Provider = {
+export const twilioSimulator: Simulator = {
   signing: { setting: 'auth_token', headers: twilioSignature },
   scenarios: {
     'twilio-message': twilioForm('An incoming text', ({ phone, text }) => ({

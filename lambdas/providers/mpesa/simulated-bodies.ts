@@ -1,6 +1,13 @@
-import { type Facts, nairobiTime, randomDigits, randomHex, type SimulatedCallback } from './scenario.ts';
+import { MINUTE } from '../../domain/time.ts';
+import { NAIROBI } from '../../reading/time.ts';
+import { type Facts, randomDigits, randomHex, randomText, type SimulatedCallback } from '../simulator.ts';
 
 export const PROCESSED = 'The service request is processed successfully.';
+
+export const newReceipt = (): string => `SIM${randomText(7)}`;
+
+/** `2026-03-15T14:30:00`, without a zone. */
+export const nairobiTime = (): string => new Date(Date.now() + NAIROBI * MINUTE).toISOString().slice(0, 19);
 
 export const compactTime = (): string => nairobiTime().replace(/\D/g, '');
 
@@ -38,6 +45,7 @@ export const stkPaid = (facts: Facts, receipt: string): SimulatedCallback =>
 export const c2b = (facts: Facts, receipt: string, action = 'confirmation', changes = {}): SimulatedCallback => ({
   label: `C2B ${action}`,
   action,
+  ...(action === 'validation' && { isAccepted: (reply) => /"ResultCode":"?0"?[,}]/.test(reply) }),
   body: {
     TransactionType: 'Pay Bill',
     TransID: receipt,
@@ -61,7 +69,7 @@ export interface Conversation {
   ConversationID: string;
 }
 
-/** A given request id also fixes the originator's, so that two runs can tell of one payout. */
+/** A given request id also fixes the originator's, so that two runs can report on the same payout. */
 export const conversation = (requestId?: string): Conversation => ({
   OriginatorConversationID: requestId ? `sim-${requestId}` : originatorId(),
   ConversationID: requestId ?? `AG_${compactTime().slice(0, 8)}_${randomHex(20)}`,
