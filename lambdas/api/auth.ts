@@ -7,7 +7,7 @@ import { fetchSecret } from '../platform/secrets.ts';
 import { createKey, getKey } from '../store/accounts.ts';
 import { allocateIds } from '../store/counters.ts';
 import { ApiError } from './errors.ts';
-import { accessOf, type Caller, type Route } from './route.ts';
+import { type Caller, type Route, requiredAccess } from './route.ts';
 
 /** A key names its account and itself, so that checking one is a single read. */
 const KEY = /^tsk_([1-9]\d{0,14})_([1-9]\d{0,14})_[0-9a-f]{40}$/;
@@ -33,7 +33,7 @@ export async function authorize(route: Route, header: string | undefined): Promi
   const caller = await identify(token);
   if (!caller) throw new ApiError(401, 'The API key is not valid');
 
-  const access = accessOf(route);
+  const access = requiredAccess(route);
   if (access === 'any key' || access === caller.scope || (access === 'read' && caller.scope === 'write')) return caller;
   if (access === 'operator') throw new ApiError(403, 'This needs the operator token');
   if (caller.scope === 'operator')

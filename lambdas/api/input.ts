@@ -40,7 +40,7 @@ function toRequestJson(value: Value, name = ''): Json {
 }
 
 /** A parameter without a value counts as left out. */
-export const queryOf = (event: HttpEvent): Record<string, string> =>
+export const queryParametersOf = (event: HttpEvent): Record<string, string> =>
   Object.fromEntries([...new URLSearchParams(event.rawQueryString)].filter(([, value]) => value.trim() !== ''));
 
 /** Throws a 422 that names the first wrong field. `within` is the path to the value, if it is part of a larger one. */
@@ -49,15 +49,15 @@ export function parseOrReject<Schema extends v.GenericSchema>(
   value: unknown,
   within?: string,
 ): v.InferOutput<Schema> {
-  const result = v.safeParse(schema, value, { abortEarly: true, message: explain });
+  const result = v.safeParse(schema, value, { abortEarly: true, message: describeIssue });
   if (result.success) return result.output;
   const [issue] = result.issues;
   const field = [within, v.getDotPath(issue)].filter(Boolean).join('.').slice(0, 200);
   throw invalidField(field || 'The request', issue.message);
 }
 
-/** For the schemas that have no message of their own. It never repeats the value, which may be a secret. */
-function explain({ type, expected, received, requirement, input }: v.BaseIssue<unknown>): string {
+/** The default validation message. It never includes the value, which may be a secret. */
+function describeIssue({ type, expected, received, requirement, input }: v.BaseIssue<unknown>): string {
   const unit = Array.isArray(input) ? 'entries' : 'characters';
   if (expected === 'never') return 'is not a known field';
   if (received === 'undefined') return 'is required';

@@ -1,12 +1,12 @@
 import * as v from 'valibot';
-import { positionOf } from '../store/listing.ts';
-import { type Page, type PageRequest, pageOf } from '../store/pages.ts';
+import { listPosition } from '../store/listing.ts';
+import { type Page, type PageRequest, pageInMemory } from '../store/pages.ts';
 import { instant, wholeNumber } from './fields.ts';
 
 /** Lambda cannot return more than 6 MB, and a page of callbacks can hold far more. */
 const MAX_PAGE_BYTES = 3 * 1024 * 1024;
 
-/** The parameters of every list. A cursor is only a position, so it can reach nothing that the path does not. */
+/** The query parameters of every list. A cursor holds only a position, so a forged one cannot reach another app. */
 export const paging = {
   limit: v.optional(wholeNumber(1, 100), 50),
   cursor: v.optional(
@@ -19,9 +19,9 @@ export const paging = {
   until: v.optional(instant),
 };
 
-export const plainList = v.strictObject(paging);
+export const pagingQuery = v.strictObject(paging);
 
-export type Paging = v.InferOutput<typeof plainList>;
+export type Paging = v.InferOutput<typeof pagingQuery>;
 
 export interface List<Row> {
   data: Row[];
@@ -50,19 +50,19 @@ export async function renderPage<Row, Shown>(
   for (const [index, row] of rows.entries()) {
     const shown = await view(row);
     data.push(shown);
-    // Twice, because the reply's body is itself a string in the JSON that Lambda returns.
+    // Serialized twice, because the reply's body is itself a string in the JSON that Lambda returns.
     bytes += Buffer.byteLength(JSON.stringify(JSON.stringify(shown)));
     if (bytes > MAX_PAGE_BYTES && index < rows.length - 1) return { data, next_cursor: position(row) };
   }
   return { data, next_cursor: next };
 }
 
-/** For accounts, keys, apps and the like, which are few enough to be read whole. */
-export function renderAll<Row extends { id: number; createdAt: number }, Shown>(
+/** Renders one page of a list that was read whole, such as accounts, keys or apps. */
+export function renderPageOfAll<Row extends { id: number; createdAt: number }, Shown>(
   rows: readonly Row[],
   query: Paging,
   view: (row: Row) => Shown | Promise<Shown>,
 ): Promise<List<Shown>> {
-  const position = ({ createdAt, id }: Row): string => positionOf(createdAt, id);
-  return renderPage(pageOf(rows, position, pageRequest(query)), position, view);
+  const position = ({ createdAt, id }: Row): string => listPosition(createdAt, id);
+  return renderPage(pageInMemory(rows, position, pageRequest(query)), position, view);
 }

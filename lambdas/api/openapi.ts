@@ -1,7 +1,7 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
 import { DRIVERS } from '../providers/registry/drivers.ts';
-import { accessOf, type Route, statusOf } from './route.ts';
+import { type Route, requiredAccess, successStatus } from './route.ts';
 import { API_PREFIX } from './router.ts';
 import { accountSchema, keySchema } from './routes/accounts.ts';
 import { autoResponseSchema } from './routes/auto-responses.ts';
@@ -105,7 +105,7 @@ function operationOf(route: Route, topic: string): Json {
   const applies = {
     400: route.body,
     401: true,
-    403: accessOf(route) !== 'any key',
+    403: requiredAccess(route) !== 'any key',
     404: route.path.includes('{'),
     422: route.body ?? route.query,
   };
@@ -115,12 +115,12 @@ function operationOf(route: Route, topic: string): Json {
   return {
     operationId: route.name,
     summary: route.summary,
-    description: NEEDS[accessOf(route)],
+    description: NEEDS[requiredAccess(route)],
     tags: [topic],
     parameters: parametersOf(route),
     requestBody: requestBodyOf(route),
     responses: {
-      [statusOf(route)]: { description: 'Success', ...(route.reply && content(convert(route.reply))) },
+      [successStatus(route)]: { description: 'Success', ...(route.reply && content(convert(route.reply))) },
       ...Object.fromEntries(errors),
     },
   };

@@ -2,7 +2,7 @@ import type { GenericSchema, InferOutput } from 'valibot';
 
 export interface Caller {
   scope: 'operator' | 'write' | 'read';
-  /** The operator has no account, and reaches no route that reads this. */
+  /** Meaningless for the operator, who has no account and cannot call the routes that read this. */
   accountId: number;
 }
 
@@ -14,7 +14,7 @@ export interface Request<Query, Body> {
   idempotencyKey: string | undefined;
 }
 
-/** One operation of the API. The router validates by it, and the OpenAPI document is made from it. */
+/** One operation of the API. It drives both request validation and the OpenAPI document. */
 export interface Route<
   Query extends GenericSchema = GenericSchema,
   Body extends GenericSchema = GenericSchema,
@@ -37,13 +37,13 @@ export interface Route<
   handle(request: Request<InferOutput<Query>, InferOutput<Body>>): Promise<InferOutput<Reply>>;
 }
 
-/** Only infers the types of a route's handler from its schemas. */
+/** Returns its argument. It exists so that TypeScript infers the handler's types from the schemas. */
 export function route<Query extends GenericSchema, Body extends GenericSchema, Reply extends GenericSchema>(
   definition: Route<Query, Body, Reply>,
 ): Route {
   return definition as unknown as Route;
 }
 
-export const accessOf = (one: Route): NonNullable<Route['access']> =>
-  one.access ?? (one.method === 'GET' ? 'read' : 'write');
-export const statusOf = (one: Route): number => one.status ?? (one.reply ? 200 : 204);
+export const requiredAccess = (definition: Route): NonNullable<Route['access']> =>
+  definition.access ?? (definition.method === 'GET' ? 'read' : 'write');
+export const successStatus = (definition: Route): number => definition.status ?? (definition.reply ? 200 : 204);

@@ -3,8 +3,8 @@ import { logError } from '../platform/logger.ts';
 import type { HttpEvent, HttpReply } from '../platform/replies.ts';
 import { authorize } from './auth.ts';
 import { ApiError, invalidField } from './errors.ts';
-import { jsonBodyOf, parseOrReject, queryOf } from './input.ts';
-import { type Route, statusOf } from './route.ts';
+import { jsonBodyOf, parseOrReject, queryParametersOf } from './input.ts';
+import { type Route, successStatus } from './route.ts';
 
 export const API_PREFIX = '/api/v1';
 const MAX_PARAMETER_LENGTH = 256;
@@ -15,8 +15,8 @@ export function jsonReply(statusCode: number, body: unknown): HttpReply {
   return { statusCode, headers: { ...headers, 'content-type': 'application/json' }, body: JSON.stringify(body) };
 }
 
-/** Serves those of the routes that `serves` picks. The others are known only to tell a wrong method from a wrong path. */
-export function router(
+/** Returns a handler for the routes that `serves` accepts. It needs the others to tell a 405 from a 404. */
+export function createRouter(
   routes: readonly Route[],
   serves: (route: Route) => boolean,
 ): (event: HttpEvent) => Promise<HttpReply> {
@@ -27,32 +27,33 @@ export function router(
     const [matches] = paths.match('ALL', event.rawPath.replace(/\/+$/, '')) as [[Route, Record<string, string>][]];
     if (matches.length === 0) throw new ApiError(404, `There is no such route. ${API_PREFIX}/openapi.json lists them`);
     const [route, params] =
-      matches.find(([one]) => one.method === event.requestContext.http.method && serves(one)) ?? [];
-    if (!route || !params) throw new ApiError(405, `This route takes ${matches.map(([one]) => one.method).join(', ')}`);
+      matches.find(([candidate]) => candidate.method === event.requestContext.http.method && serves(candidate)) ?? [];
+    if (!route || !params)
+      throw new ApiError(405, `This route takes ${matches.map(([candidate]) => candidate.method).join(', ')}`);
 
     const caller = await authorize(route, event.headers.authorization);
     const reply = await route.handle({
       caller,
-      params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, decode(value)])),
-      query: route.query && parseOrReject(route.query, queryOf(event)),
+      params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, decodePathParameter(value)])),
+      query: route.query && parseOrReject(route.query, queryParametersOf(event)),
       body: route.body && parseOrReject(route.body, withoutReadOnly(jsonBodyOf(event), route)),
       idempotencyKey: idempotencyKeyOf(event),
     });
-    return jsonReply(statusOf(route), reply);
+    return jsonReply(successStatus(route), reply);
   }
 
   return (event) =>
     dispatch(event).catch((error) => {
-      const told = error instanceof ApiError ? error : unexpected(error, event);
-      return jsonReply(told.status, told);
+      const apiError = error instanceof ApiError ? error : reportUnexpectedError(error, event);
+      return jsonReply(apiError.status, apiError);
     });
 }
 
-function decode(parameter: string): string {
+function decodePathParameter(parameter: string): string {
   try {
     if (parameter.length <= MAX_PARAMETER_LENGTH) return decodeURIComponent(parameter);
   } catch {
-    // It names nothing, like one that is too long.
+    // A malformed parameter gets the same 404 as one that is too long.
   }
   throw new ApiError(404, 'The path names nothing that exists');
 }
@@ -64,7 +65,7 @@ function idempotencyKeyOf({ headers }: HttpEvent): string | undefined {
   return key;
 }
 
-/** A client may send back the whole of what it got, with some fields changed. */
+/** Drops read-only fields from a PATCH, so that a client can GET an object, change it and send all of it back. */
 function withoutReadOnly(body: Record<string, unknown>, route: Route): Record<string, unknown> {
   const has = (schema: unknown, field: string): boolean =>
     Object.hasOwn((schema as { entries?: object }).entries ?? {}, field);
@@ -74,7 +75,7 @@ function withoutReadOnly(body: Record<string, unknown>, route: Route): Record<st
   );
 }
 
-function unexpected(error: unknown, { requestContext }: HttpEvent): ApiError {
+function reportUnexpectedError(error: unknown, { requestContext }: HttpEvent): ApiError {
   logError('An API request failed', error, { request: requestContext.requestId });
   const isAws = typeof error === 'object' && error !== null && '$metadata' in error;
   return isAws

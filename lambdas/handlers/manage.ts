@@ -1,5 +1,5 @@
-import { router } from '../api/router.ts';
+import { createRouter } from '../api/router.ts';
 import { ROUTES } from '../api/routes/index.ts';
 import { lambdaHandler } from '../platform/lambda.ts';
 
-export const handler = lambdaHandler(router(ROUTES, ({ method }) => method !== 'GET'));
+export const handler = lambdaHandler(createRouter(ROUTES, ({ method }) => method !== 'GET'));

@@ -5,14 +5,14 @@ import type { EmbeddedItem } from '../queues/jobs.ts';
 import { compressDocument, decompressDocument, FORMAT } from './document.ts';
 import type { Attributes, Expression, Item, Key, Query, Table } from './table.ts';
 
-const MAX_COLLISIONS = 20;
+const MAX_CONFLICTS = 20;
 /** DynamoDB takes 400 KB for an item, with its keys and attributes. */
 const MAX_DOCUMENT_BYTES = 390 * 1024;
 
 /** Trying such a write again cannot help. */
 export class ItemTooLarge extends Error {}
 
-/** A value as one write left it. Every write has a revision of its own. */
+/** A stored value and its revision, a random token that every write replaces. */
 export interface Stored<Value> {
   value: Value;
   revision: string;
@@ -23,12 +23,12 @@ export interface Encoded<Value> extends Stored<Value> {
   document: Buffer;
 }
 
-export interface Layout<Value> {
+export interface CollectionLayout<Value> {
   table: Table;
   key(value: Value): Key;
-  /** What DynamoDB itself must see: index keys and the TTL. */
+  /** Attributes to store outside the compressed document, because DynamoDB reads them: index keys and the TTL. */
   attributes?(value: Value): Attributes;
-  /** Runs before each write that `change` tries, which may still be refused. */
+  /** Runs before each write that `change` tries. The write may then still fail its condition. */
   beforeChange?(key: Key, current: Value | undefined, next: Value): Promise<void>;
 }
 
@@ -51,7 +51,7 @@ export const readEmbedded = <Value>({ format, revision, document }: EmbeddedItem
 
 export const ttlAt = (time: number): Attributes => ({ ttl: Math.ceil(time / SECOND) });
 
-/** DynamoDB takes days to delete what has expired, and returns it meanwhile. */
+/** DynamoDB can take days to delete an expired item, and returns it until then, so readers must check. */
 export const isExpired = ({ ttl }: Item): boolean => typeof ttl === 'number' && ttl * SECOND < Date.now();
 
 export function decodeItem<Value>(item: Item | undefined): Stored<Value> | undefined {
@@ -60,13 +60,14 @@ export function decodeItem<Value>(item: Item | undefined): Stored<Value> | undef
 }
 
 /**
- * Items of one kind, each a document that is replaced whole, on condition that nobody else has since it was read.
- * Every condition also accepts the write's own revision, so the SDK can repeat a write whose answer was lost.
+ * Items of one kind, with optimistic locking: a write replaces the whole document, and fails if the item has changed
+ * since it was read. The condition also accepts the write's own revision, so the SDK can safely retry a write whose
+ * response was lost.
  */
 export class Collection<Value> {
-  readonly #layout: Layout<Value>;
+  readonly #layout: CollectionLayout<Value>;
 
-  constructor(layout: Layout<Value>) {
+  constructor(layout: CollectionLayout<Value>) {
     this.#layout = layout;
   }
 
@@ -78,7 +79,7 @@ export class Collection<Value> {
     return (await this.read(key))?.value;
   }
 
-  /** Those that exist, in the order of the keys. */
+  /** Returns the values that exist, in the order of the keys. */
   async getAll(keys: readonly Key[]): Promise<Value[]> {
     return (await this.#layout.table.getAll(keys)).flatMap((item) => decodeItem<Value>(item)?.value ?? []);
   }
@@ -90,29 +91,30 @@ export class Collection<Value> {
     }
   }
 
-  /** False if the item exists. */
+  /** Returns false if the item already exists. */
   create(next: Encoded<Value>): Promise<boolean> {
     const text = 'attribute_not_exists(#pk) OR #rev = :own OR #ttl < :now';
     return this.#write(next, { text, values: { now: Math.floor(Date.now() / SECOND) } });
   }
 
-  /** False if the item is no longer at that revision. With `orMissing` it may also never have been stored. */
+  /** Returns false if the item is no longer at `revision`. With `orMissing`, a missing item is created. */
   replace(revision: string, next: Encoded<Value>, { orMissing = false } = {}): Promise<boolean> {
     const text = `#rev IN (:known, :own)${orMissing ? ' OR attribute_not_exists(#pk)' : ''}`;
     return this.#write(next, { text, values: { known: revision } });
   }
 
   /**
-   * Applies a change until it lands on the latest value, and gives the result. A change that returns its argument
-   * writes nothing. `guess` saves the first read: it is what the item probably holds, or `'missing'`.
+   * Reads the item, calls `apply` and writes the result, starting again if another writer got there first. If `apply`
+   * returns its argument or undefined, nothing is written. `guess` saves the first read: pass what the item probably
+   * holds, or `'missing'`.
    */
   async change<Next extends Value | undefined>(
     key: Key,
     apply: (current: Value | undefined) => Next | Promise<Next>,
     guess?: Stored<Value> | 'missing',
   ): Promise<Next> {
-    for (let collisions = 0; collisions < MAX_COLLISIONS; collisions++) {
-      const guessing = collisions === 0 && guess !== undefined;
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const guessing = conflicts === 0 && guess !== undefined;
       const current = guessing ? (guess === 'missing' ? undefined : guess) : await this.read(key);
       const value = await apply(current?.value);
       if (value === undefined || value === current?.value) {
@@ -122,7 +124,7 @@ export class Collection<Value> {
       await this.#layout.beforeChange?.(key, current?.value, value);
       const next = encodeItem<Value>(value);
       if (await (current ? this.replace(current.revision, next) : this.create(next))) return value;
-      if (!guessing) await backOff(collisions);
+      if (!guessing) await backOff(conflicts);
     }
     throw new Error('An item kept changing under a write');
   }

@@ -1,7 +1,7 @@
 import { type Contribution, contributionOf, type RecordAddress } from '../domain/rollup.ts';
 import { takeAsync } from '../platform/async.ts';
 import { decodeItem } from './collection.ts';
-import { timeLog } from './listing.ts';
+import { timePartition } from './listing.ts';
 import { mergeByPosition } from './pages.ts';
 import { ENTRY_SORT_KEY, listedIn, type PaymentEntry } from './payments.ts';
 import { shardsOf } from './shards.ts';
@@ -12,7 +12,7 @@ export async function listAddresses(
   appId: number,
   { after, upTo, limit }: { after: string; upTo?: string; limit: number },
 ): Promise<RecordAddress[]> {
-  const partitions = shardsOf(timeLog('txn', appId));
+  const partitions = shardsOf(timePartition('txn', appId));
   const range = { from: `${after}!`, to: upTo, pageSize: Math.ceil((2 * limit) / partitions.length) };
   const shards = partitions.map((partition) => stateTable.query({ index: 'byTime', partition, ...range }));
   const hits = await takeAsync(mergeByPosition(shards, 'oldest first'), limit);

@@ -5,7 +5,7 @@ import { awaitAll, takeAsync } from '../platform/async.ts';
 import { Collection, encodeItem } from './collection.ts';
 import { positionOfRecord } from './listing.ts';
 import { type Key, stateTable } from './table.ts';
-import { isFresh } from './unfinished.ts';
+import { isAheadOfSweep } from './unfinished.ts';
 
 /** A note that a record's money is about to change, when the rollup may have counted it already. */
 export interface LateChange extends RecordAddress {
@@ -29,7 +29,7 @@ const lateChanges = new Collection<LateChange>({ table: stateTable, key: keyOf }
  */
 export async function noteLateChange({ pk }: Key, before?: ListedRecord, after?: ListedRecord): Promise<void> {
   const versions = [before, after].map((listed) => listed && { ...listed, position: positionOfRecord(listed.record) });
-  const late = versions.flatMap((version) => (version && !isFresh(version.position) ? version : []));
+  const late = versions.flatMap((version) => (version && !isAheadOfSweep(version.position) ? version : []));
   if (late.length === 0) return;
   const [counted, toCount] = versions.map((version) => version && [version.position, contributionOf(version)]);
   if (isDeepStrictEqual(counted, toCount)) return;

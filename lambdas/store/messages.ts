@@ -1,7 +1,7 @@
 import type { Message } from '../domain/message.ts';
 import type { MessageHistory } from '../domain/message-history.ts';
 import { Collection } from './collection.ts';
-import { listingAttributes, positionOfRecord, timeLog } from './listing.ts';
+import { listingAttributes, positionOfRecord, timePartition } from './listing.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { type Key, stateTable } from './table.ts';
 
@@ -29,5 +29,5 @@ export function listMessages(
 ): Promise<Page<Message>> {
   const select = ({ record }: MessageHistory): Message | undefined =>
     !status || record.status === status ? record : undefined;
-  return readPage({ table: stateTable, index: 'byTime', name: timeLog('msg', appId), select }, page);
+  return readPage({ table: stateTable, index: 'byTime', name: timePartition('msg', appId), select }, page);
 }

@@ -3,7 +3,7 @@ import { checkoutIdsOf, isPush, isSettled, type Order, type OrderStatus, referen
 import { mayBePaidByPrompt } from '../domain/order-choice.ts';
 import { lacksReceipt } from '../domain/prompt.ts';
 import { referenceKey } from '../domain/transaction.ts';
-import { positionOf } from './listing.ts';
+import { listPosition } from './listing.ts';
 import type { Key } from './table.ts';
 
 /*
@@ -35,7 +35,7 @@ export const orderLists = {
 };
 
 export const positionOfOrder = ({ createdAt, id }: Pick<Order, 'createdAt' | 'id'>): string =>
-  positionOf(createdAt, id);
+  listPosition(createdAt, id);
 
 /** The keys of the entries that an order must have. */
 export function listEntriesOf(order: Order): Key[] {

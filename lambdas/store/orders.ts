@@ -3,7 +3,7 @@ import { checkoutIdsOf, type Order, orderHasReference } from '../domain/order.ts
 import { newPrompt, withOutcome } from '../domain/prompt.ts';
 import { awaitAll } from '../platform/async.ts';
 import { Collection, encodeItem } from './collection.ts';
-import { listingAttributes, timeLog } from './listing.ts';
+import { listingAttributes, timePartition } from './listing.ts';
 import { listEntriesOf, orderLists, positionOfOrder } from './order-lists.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { KEY_MAX, type Key, stateTable } from './table.ts';
@@ -126,7 +126,7 @@ export function listOrders(appId: number, { status, reference }: OrderFilter, pa
   const ifMatching = (order: Order): Order | undefined => (!status || order.status === status ? order : undefined);
   if (!reference) {
     const select = (stored: StoredOrder): Order | undefined => ifMatching(upgraded(stored));
-    return readPage({ table: stateTable, index: 'byTime', name: timeLog('expected', appId), select }, page);
+    return readPage({ table: stateTable, index: 'byTime', name: timePartition('expected', appId), select }, page);
   }
   const select = async ({ id, sk }: ListEntry): Promise<Order | undefined> => {
     const order = await getOrder(id);

@@ -7,14 +7,14 @@ import { deliveryLog } from './deliveries.ts';
 import { shardsOf } from './shards.ts';
 import { ENTRY_MARKERS, HOUR_MARKERS, startOfHour } from './sweep-markers.ts';
 import { type Item, KEY_MAX, logTable, type Query, stateTable, type Table } from './table.ts';
-import { DUE, dueKeys } from './unfinished.ts';
+import { DUE_PARTITION, dueKeys } from './unfinished.ts';
 
 /** An unfinished item that the queues should have finished by now. */
 export interface OverdueItem {
   job: Job;
   /** When the `due` index began to show it as overdue. Undefined if it is not in the index. */
   overdueSince: number | undefined;
-  /** Has the sweeper check the item again at a later time, unless a worker has written it since it was read. */
+  /** Makes the sweeper check the item again at a later time, unless a worker has written it since it was read. */
   recheckAt(time: number): Promise<void>;
 }
 
@@ -36,16 +36,18 @@ function toOverdueItem(table: Table, item: Item): OverdueItem {
 export function dueIndexStreams(now: number): OverdueStream[] {
   async function* stream(table: Table, partition: string): OverdueStream {
     for await (const hit of table.query({ index: 'due', partition, to: timeCode(now) + KEY_MAX })) {
-      // The index may be stale, so the item itself decides.
+      // The index may be stale, so check the item itself.
       const item = await table.get(hit);
       if (item?.dueSk === undefined || timeOf(item.dueSk as string) > now || isExpired(item)) continue;
       yield toOverdueItem(table, item);
     }
   }
-  return [stateTable, logTable].flatMap((table) => shardsOf(DUE).map((partition) => stream(table, partition)));
+  return [stateTable, logTable].flatMap((table) =>
+    shardsOf(DUE_PARTITION).map((partition) => stream(table, partition)),
+  );
 }
 
-/** A stretch of time that lies within one hour. `from` is inclusive. */
+/** A time range within one clock hour. `from` is inclusive. */
 export interface Span {
   from: number;
   before: number;
@@ -53,7 +55,7 @@ export interface Span {
 
 /** The part of the logs that one marker covers. */
 export interface MarkedRange {
-  /** Passed to `markedRanges`, this continues with the next marker. */
+  /** Pass this to `markedRanges` to continue from the next marker. */
   cursor: string;
   /** One for each partition: the entries that are unfinished and not in the `due` index. */
   streams: OverdueStream[];
@@ -64,7 +66,7 @@ async function* unindexedEntries(range: Pick<Query, 'partition' | 'from' | 'to'>
   for await (const item of logTable.query({ ...range, filter })) yield toOverdueItem(logTable, item);
 }
 
-/** All that is marked in a span, in the order of the cursors, starting after `cursor`. */
+/** Yields the log ranges that have a sweep marker in `span`, in cursor order, starting after `cursor`. */
 export async function* markedRanges(span: Span, cursor = ''): AsyncGenerator<MarkedRange> {
   const [from, to, hour] = [timeCode(span.from), timeCode(span.before), timeCode(startOfHour(span.from))];
   for await (const { sk } of logTable.query({ partition: ENTRY_MARKERS, from, to })) {

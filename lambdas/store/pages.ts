@@ -4,16 +4,16 @@ import { decodeItem } from './collection.ts';
 import { shardsOf } from './shards.ts';
 import { type Item, KEY_MAX, type Query, type Table } from './table.ts';
 
-/** A filter that few rows pass gives a short page and a cursor, not a read of the whole log. */
+/** Stops a filter that matches few rows from reading the whole log. The caller gets a short page and a cursor. */
 const MAX_EXAMINED = 1000;
-/** Rows that can be large are read a few at a time, and a page ends once it holds this much of them. */
+/** Rows that can be large are read a few at a time, and a page ends once it holds this many bytes of them. */
 const MAX_BYTES = 2 * 1024 * 1024;
 const LARGE_ROWS_AT_ONCE = 10;
 const ROWS_AT_ONCE = 200;
 
 export interface PageRequest {
   limit: number;
-  /** The position of the last row that the page before looked at. */
+  /** The position of the last row that the previous page examined. */
   after?: string;
   since?: number;
   until?: number;
@@ -24,16 +24,16 @@ export interface Page<Row> {
   next: string | null;
 }
 
-export interface Log<Value, Row> {
+export interface ShardedLog<Value, Row> {
   table: Table;
   index?: Query['index'];
   /** The partition key, without its shard. Several logs are merged into one. */
   name: string | string[];
   /** For a log that is a single partition. */
   unsharded?: true;
-  /** Undefined leaves a value out. An index may be stale, so this must check again what the index selected for. */
+  /** Returns the row for a value, or undefined to skip it. An index may be stale, so repeat its condition here. */
   select(value: Value): Row | undefined | Promise<Row | undefined>;
-  /** For a log whose rows can be large. */
+  /** The size of a value. Give it if rows can be large, so that a page is limited by bytes too. */
   bytesOf?(value: Value): number;
   /** The most entries that one page looks at. @default 1000 */
   maxExamined?: number;
@@ -50,7 +50,7 @@ function bounds({ after, since, until }: PageRequest): { from?: string; to: stri
 }
 
 /** Reads a page of a sharded log, newest first. */
-export async function readPage<Value, Row>(log: Log<Value, Row>, request: PageRequest): Promise<Page<Row>> {
+export async function readPage<Value, Row>(log: ShardedLog<Value, Row>, request: PageRequest): Promise<Page<Row>> {
   const { table, index, name, select, bytesOf, maxExamined = MAX_EXAMINED } = log;
   const partitions = log.unsharded ? [name].flat() : [name].flat().flatMap(shardsOf);
   // Entries are spread evenly, so twice a shard's share of the page rarely needs a second query.
@@ -92,7 +92,7 @@ interface Head {
   item: Item | undefined;
 }
 
-/** Merges the shards of a log, each of which is in that order already. */
+/** Merges the shards of a log, each of which must already be sorted in `order`. */
 export async function* mergeByPosition(
   streams: AsyncGenerator<Item>[],
   order: 'newest first' | 'oldest first',
@@ -116,7 +116,11 @@ export async function* mergeByPosition(
 }
 
 /** Pages through rows that are few enough to be read whole, with the same cursors as a log. */
-export function pageOf<Row>(rows: readonly Row[], position: (row: Row) => string, request: PageRequest): Page<Row> {
+export function pageInMemory<Row>(
+  rows: readonly Row[],
+  position: (row: Row) => string,
+  request: PageRequest,
+): Page<Row> {
   const { from = '', to } = bounds(request);
   const inRange = [...new Map(rows.map((row) => [position(row), row]))]
     .filter(([at]) => at >= from && at <= to && at !== request.after)
@@ -137,6 +141,6 @@ export function mergePages<Row>(
       .sort()
       .at(-1) ?? null;
   const complete = pages.flatMap(({ rows }) => rows).filter((row) => cutOff === null || position(row) >= cutOff);
-  const { rows, next } = pageOf(complete, position, request);
+  const { rows, next } = pageInMemory(complete, position, request);
   return { rows, next: next ?? cutOff };
 }

@@ -1,7 +1,7 @@
 import { digest } from '../domain/ids.ts';
 import { referenceKey, type Transaction } from '../domain/transaction.ts';
 import { Collection } from './collection.ts';
-import { positionOfRecord, referenceAttributes, referenceLog } from './listing.ts';
+import { positionOfRecord, referenceAttributes, referencePartition } from './listing.ts';
 import { type Page, type PageRequest, readPage } from './pages.ts';
 import { findEntries, type PaymentEntry, shownRecord } from './payments.ts';
 import { type Key, stateTable } from './table.ts';
@@ -46,7 +46,7 @@ export function readReferenceList<Row>(
   select: (listed: PaymentEntry | ReferencePointer) => Promise<Row | undefined>,
   page: PageRequest,
 ): Promise<Page<Row>> {
-  const name = [false, true].map((isLinked) => referenceLog(appId, reference, isLinked));
+  const name = [false, true].map((isLinked) => referencePartition(appId, reference, isLinked));
   return readPage({ table: stateTable, index: 'byReference', name, select }, page);
 }
 

@@ -4,7 +4,7 @@ import { memoize } from '../platform/async.ts';
 import { ttlAt } from './collection.ts';
 import { FORMAT } from './document.ts';
 import { type Key, logTable } from './table.ts';
-import { isFresh, logRetention } from './unfinished.ts';
+import { isAheadOfSweep, logRetention } from './unfinished.ts';
 
 /*
  * Markers tell the sweeper which parts of the logs to re-read, so that an idle app costs it nothing.
@@ -40,7 +40,7 @@ const entryMarkersByHour = new Map<string, Set<string>>();
 
 /** Makes sure that the sweeper will re-read a new log entry. An entry that is not fresh is in the `due` index. */
 export async function markForSweep(appId: number, { pk, sk: position }: Key): Promise<void> {
-  if (!isFresh(position)) return;
+  if (!isAheadOfSweep(position)) return;
   const hourMarker = hourMarkerOf(appId, timeOf(position));
   const entryMarker = `${position.slice(0, EVENT_POSITION_LENGTH)}#${pk}`;
   const chosen = entryMarkersByHour.get(hourMarker) ?? new Set();

@@ -42,12 +42,12 @@ export interface ReadOptions {
   consistent?: boolean;
 }
 
-/** Sorts after every key that starts with the same text. */
+/** Append this to a prefix to get an upper bound for every key with that prefix. */
 export const KEY_MAX = '~';
 
 const MAX_PAGE_SIZE = 500;
 
-/** The only code that talks to DynamoDB. Reads of a table are consistent; an index's cannot be. */
+/** The only code that talks to DynamoDB. Table reads are strongly consistent; index reads cannot be. */
 export class Table {
   readonly #name: TableName;
 
@@ -60,17 +60,17 @@ export class Table {
   }
 
   async get(key: Key): Promise<Item | undefined> {
-    const { Item } = await dynamo.send(new GetItemCommand({ ...this.#at(key), ConsistentRead: true }));
+    const { Item } = await dynamo.send(new GetItemCommand({ ...this.#locate(key), ConsistentRead: true }));
     return Item && unmarshal(Item);
   }
 
-  /** In the order of the keys. */
+  /** Returns one entry for each key, in the same order. It is undefined where the item does not exist. */
   async getAll(keys: readonly Key[], { consistent = true }: ReadOptions = {}): Promise<(Item | undefined)[]> {
-    const name = ({ pk, sk }: Key): string => `${pk}\n${sk}`;
-    const distinct = [...new Map(keys.map((key) => [name(key), key])).values()];
+    const keyText = ({ pk, sk }: Key): string => `${pk}\n${sk}`;
+    const distinct = [...new Map(keys.map((key) => [keyText(key), key])).values()];
     const items = (await awaitAll(chunks(distinct, 100).map((batch) => this.#getBatch(batch, consistent)))).flat();
-    const found = new Map(items.map((item) => [name(item), item]));
-    return keys.map((key) => found.get(name(key)));
+    const found = new Map(items.map((item) => [keyText(item), item]));
+    return keys.map((key) => found.get(keyText(key)));
   }
 
   async #getBatch(keys: Key[], consistent: boolean): Promise<Item[]> {
@@ -88,7 +88,7 @@ export class Table {
     return items;
   }
 
-  /** False if the condition does not hold. */
+  /** Returns false if the condition fails. */
   async put(item: Item, condition?: Expression): Promise<boolean> {
     const input = { TableName: this.#physicalName, Item: marshal(item), ConditionExpression: condition?.text };
     return (
@@ -97,10 +97,10 @@ export class Table {
     );
   }
 
-  /** Returns the attributes that it set, or undefined if the condition does not hold. */
+  /** Returns the attributes that it set, or undefined if the condition fails. */
   async update(key: Key, change: Expression, condition?: Expression): Promise<Attributes | undefined> {
     const command = new UpdateItemCommand({
-      ...this.#at(key),
+      ...this.#locate(key),
       UpdateExpression: change.text,
       ConditionExpression: condition?.text,
       ...placeholders(change, condition),
@@ -111,10 +111,10 @@ export class Table {
   }
 
   async delete(key: Key): Promise<void> {
-    await dynamo.send(new DeleteItemCommand(this.#at(key)));
+    await dynamo.send(new DeleteItemCommand(this.#locate(key)));
   }
 
-  /** Fetches a page only when the one before has been used up. */
+  /** Yields the matching items, and fetches each page only when the caller needs it. */
   async *query({
     index,
     partition,
@@ -153,7 +153,7 @@ export class Table {
     } while (start);
   }
 
-  #at({ pk, sk }: Key): { TableName: string; Key: Marshalled } {
+  #locate({ pk, sk }: Key): { TableName: string; Key: Marshalled } {
     return { TableName: this.#physicalName, Key: marshal({ pk, sk }) };
   }
 }

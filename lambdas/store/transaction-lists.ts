@@ -1,8 +1,8 @@
 import type { TimeSpan } from '../domain/calendar.ts';
 import { timeCode, timeOf } from '../domain/ids.ts';
 import { arrivalSpans, type ListedRecord } from '../domain/rollup.ts';
-import { timeLog } from './listing.ts';
-import { type Log, type Page, type PageRequest, readPage } from './pages.ts';
+import { timePartition } from './listing.ts';
+import { type Page, type PageRequest, readPage, type ShardedLog } from './pages.ts';
 import { listedIn, type PaymentEntry } from './payments.ts';
 import { readByReference } from './reference-lists.ts';
 import { readRollup } from './rollups.ts';
@@ -29,7 +29,7 @@ export async function listTransactions(
     return listed && matches(listed) ? listed : undefined;
   };
   if (reference) return readByReference(appId, reference, (_, entry) => select(entry), page);
-  const log = { table: stateTable, index: 'byTime', name: timeLog('txn', appId), select } as const;
+  const log = { table: stateTable, index: 'byTime', name: timePartition('txn', appId), select } as const;
   if (paid?.since === undefined && paid?.until === undefined) return readPage(log, page);
 
   const { days, watermark } = await readRollup(appId, paid);
@@ -37,7 +37,11 @@ export async function listTransactions(
 }
 
 /** Like `readPage`, but skips what is between the spans. They come newest first. */
-async function readSpans<Row>(log: Log<PaymentEntry, Row>, spans: TimeSpan[], page: PageRequest): Promise<Page<Row>> {
+async function readSpans<Row>(
+  log: ShardedLog<PaymentEntry, Row>,
+  spans: TimeSpan[],
+  page: PageRequest,
+): Promise<Page<Row>> {
   const wanted = spans
     .map(({ since, until }) => ({
       since: Math.max(since, page.since ?? 0),

@@ -1,7 +1,7 @@
 import type { Ledger } from '../domain/ledger.ts';
 import { linkOf } from '../domain/ledger-records.ts';
-import { referenceLog, timeLog } from './listing.ts';
-import { type Log, readPage } from './pages.ts';
+import { referencePartition, timePartition } from './listing.ts';
+import { readPage, type ShardedLog } from './pages.ts';
 import type { PaymentEntry } from './payments.ts';
 import { stateTable } from './table.ts';
 
@@ -15,7 +15,7 @@ const select = (entry: PaymentEntry): Ledger | undefined =>
 
 /** All of them, oldest first: a cap could change which payment an order gets. */
 async function readUnlinked(
-  log: Pick<Log<PaymentEntry, Ledger>, 'index' | 'name'>,
+  log: Pick<ShardedLog<PaymentEntry, Ledger>, 'index' | 'name'>,
   span: RecordedBetween,
 ): Promise<Ledger[]> {
   const ledgers: Ledger[] = [];
@@ -29,7 +29,7 @@ async function readUnlinked(
 }
 
 export const unlinkedByReference = (appId: number, reference: string, span: RecordedBetween): Promise<Ledger[]> =>
-  readUnlinked({ index: 'byReference', name: referenceLog(appId, reference) }, span);
+  readUnlinked({ index: 'byReference', name: referencePartition(appId, reference) }, span);
 
 export const unlinkedByTime = (appId: number, span: RecordedBetween): Promise<Ledger[]> =>
-  readUnlinked({ index: 'byTime', name: timeLog('txn', appId) }, span);
+  readUnlinked({ index: 'byTime', name: timePartition('txn', appId) }, span);

@@ -16,8 +16,8 @@ import { allocateIds } from '../../store/counters.ts';
 import { issueKey } from '../auth.ts';
 import { orNotFound } from '../errors.ts';
 import { text } from '../fields.ts';
-import { listOf, plainList, renderAll } from '../lists.ts';
-import { idIn } from '../owned.ts';
+import { listOf, pagingQuery, renderPageOfAll } from '../lists.ts';
+import { idFromPath } from '../owned.ts';
 import { route } from '../route.ts';
 import { integer, maybeText, time } from '../views/records.ts';
 
@@ -79,9 +79,9 @@ export const accountRoutes = [
     method: 'GET',
     path: '/accounts',
     access: 'operator',
-    query: plainList,
+    query: pagingQuery,
     reply: listOf(accountSchema),
-    handle: async ({ query }) => renderAll(await listAccounts(), query, accountView),
+    handle: async ({ query }) => renderPageOfAll(await listAccounts(), query, accountView),
   }),
   route({
     name: 'createAccountKey',
@@ -92,7 +92,7 @@ export const accountRoutes = [
     body: keyFields,
     status: 201,
     reply: newKeySchema,
-    handle: async (request) => newKey(orNotFound(await getAccount(idIn(request)), 'account').id, request.body),
+    handle: async (request) => newKey(orNotFound(await getAccount(idFromPath(request)), 'account').id, request.body),
   }),
   route({
     name: 'getCaller',
@@ -121,16 +121,17 @@ export const accountRoutes = [
     summary: 'List API keys',
     method: 'GET',
     path: '/keys',
-    query: plainList,
+    query: pagingQuery,
     reply: listOf(keySchema),
-    handle: async ({ caller, query }) => renderAll(await listKeys(caller.accountId), query, keyView),
+    handle: async ({ caller, query }) => renderPageOfAll(await listKeys(caller.accountId), query, keyView),
   }),
   route({
     name: 'deleteKey',
     summary: 'Revoke an API key',
     method: 'DELETE',
     path: '/keys/{id}',
-    handle: async (request) => deleteKey(orNotFound(await getKey(request.caller.accountId, idIn(request)), 'key')),
+    handle: async (request) =>
+      deleteKey(orNotFound(await getKey(request.caller.accountId, idFromPath(request)), 'key')),
   }),
   route({
     name: 'getSigningKey',

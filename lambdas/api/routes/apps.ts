@@ -9,7 +9,7 @@ import { allocateIds } from '../../store/counters.ts';
 import { appFields, withAppFields } from '../app-fields.ts';
 import { ApiError, invalidField, orNotFound } from '../errors.ts';
 import { overlap, text } from '../fields.ts';
-import { listOf, plainList, renderAll } from '../lists.ts';
+import { listOf, pagingQuery, renderPageOfAll } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 import { appSchema, appView } from '../views/app.ts';
@@ -60,10 +60,10 @@ export const appRoutes = [
     summary: 'List apps',
     method: 'GET',
     path: '/apps',
-    query: plainList,
+    query: pagingQuery,
     reply: listOf(appSchema),
     handle: async ({ caller, query }) =>
-      renderAll(await listApps(caller.accountId), query, (app) => appView(app, caller)),
+      renderPageOfAll(await listApps(caller.accountId), query, (app) => appView(app, caller)),
   }),
   route({
     name: 'getApp',

@@ -7,8 +7,8 @@ import { autoResponses } from '../../store/apps.ts';
 import { allocateIds } from '../../store/counters.ts';
 import { ApiError, invalidField, orNotFound } from '../errors.ts';
 import { text, wholeNumber } from '../fields.ts';
-import { listOf, plainList, renderAll } from '../lists.ts';
-import { appOf, ownApp, ownAutoResponse } from '../owned.ts';
+import { listOf, pagingQuery, renderPageOfAll } from '../lists.ts';
+import { findOwnApp, ownApp, ownAutoResponse } from '../owned.ts';
 import { type Caller, route } from '../route.ts';
 import { NO_RULES, ruleFields, shownRules, withRuleFields } from '../rule-fields.ts';
 import { integer, time } from '../views/records.ts';
@@ -44,7 +44,7 @@ const view = (response: AutoResponse): v.InferOutput<typeof autoResponseSchema> 
 });
 
 async function requireSender(caller: Caller, appId: number): Promise<void> {
-  const app = await appOf(caller, appId);
+  const app = await findOwnApp(caller, appId);
   const sms = app && driverOf(app).sms;
   if (!app || !sms) throw invalidField('sms_app_id', 'must be one of your SMS apps');
   const missing = sms.missing(await settingsOf(app));
@@ -103,9 +103,10 @@ export const autoResponseRoutes = [
     summary: "List an app's auto-responses",
     method: 'GET',
     path: '/apps/{id}/auto-responses',
-    query: plainList,
+    query: pagingQuery,
     reply: listOf(autoResponseSchema),
-    handle: async (request) => renderAll(await autoResponses.list((await ownApp(request)).id), request.query, view),
+    handle: async (request) =>
+      renderPageOfAll(await autoResponses.list((await ownApp(request)).id), request.query, view),
   }),
   route({
     name: 'updateAutoResponse',

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { MESSAGE_STATUSES } from '../../domain/message.ts';
 import { positionOfRecord } from '../../store/listing.ts';
 import { getMessage, listMessages } from '../../store/messages.ts';
-import { pageOf } from '../../store/pages.ts';
+import { pageInMemory } from '../../store/pages.ts';
 import { subject } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
@@ -21,7 +21,7 @@ export const messagesRoute = route({
     const app = await ownApp(request);
     const named = message_id && [(await getMessage(app.id, message_id))?.record ?? []].flat();
     const page = named
-      ? pageOf(
+      ? pageInMemory(
           named.filter((record) => !status || record.status === status),
           positionOfRecord,
           pageRequest(request.query),

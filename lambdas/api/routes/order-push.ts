@@ -9,7 +9,7 @@ import { changeOrder, ordersByCheckoutId } from '../../store/orders.ts';
 import { wakeOrder } from '../enqueue.ts';
 import { ApiError, invalidField, orNotFound } from '../errors.ts';
 import { checkoutRequestId } from '../order-fields.ts';
-import { appOf, ownOrder } from '../owned.ts';
+import { findOwnApp, ownOrder } from '../owned.ts';
 import { gatewayPrompt, merchantPrompt, type PushSetup, pushSetupOf, sendPrompt } from '../prompts.ts';
 import { route } from '../route.ts';
 import { orderSchema, orderView } from '../views/order.ts';
@@ -51,7 +51,7 @@ export const pushRoute = route({
   reply: orderSchema,
   async handle(request) {
     const { id, appId } = await ownOrder(request);
-    const app = orNotFound(await appOf(request.caller, appId), 'payment');
+    const app = orNotFound(await findOwnApp(request.caller, appId), 'payment');
     const checkoutId = request.body.checkout_request_id ?? null;
     if (checkoutId && (await ordersByCheckoutId(appId, checkoutId)).some((other) => other.id !== id))
       throw invalidField('checkout_request_id', 'belongs to another payment');

@@ -5,7 +5,7 @@ import { isUnmatched, paymentTime } from '../../domain/movements.ts';
 import { DAY, iso } from '../../domain/time.ts';
 import { DIRECTIONS, STATUSES, type Transaction } from '../../domain/transaction.ts';
 import { positionOfRecord } from '../../store/listing.ts';
-import { type Page, pageOf } from '../../store/pages.ts';
+import { type Page, pageInMemory } from '../../store/pages.ts';
 import { findPayments } from '../../store/payments.ts';
 import { hasReference } from '../../store/reference-lists.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
@@ -55,7 +55,7 @@ async function findTransactions(appId: number, query: Query): Promise<Page<Trans
   if (query.transaction_id) {
     const named = await findPayments(appId, query.transaction_id);
     const records = named.flatMap(({ record }) => (record && matches(record) ? record : []));
-    return pageOf(records, positionOfRecord, pageRequest(query));
+    return pageInMemory(records, positionOfRecord, pageRequest(query));
   }
   const { reference, paid_since: since, paid_until: until } = query;
   const { rows, next } = await listTransactions(

@@ -16,7 +16,7 @@ import { enqueueBestEffort } from '../enqueue.ts';
 import { invalidField, orNotFound } from '../errors.ts';
 import { eventName, eventsField, resolveEventNames, resolveEventType } from '../event-names.ts';
 import { format, instant, wholeNumber } from '../fields.ts';
-import { appOf, ownApp, ownWebhook } from '../owned.ts';
+import { findOwnApp, ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { NO_RULES, ruleFields, withRuleFields } from '../rule-fields.ts';
 import { explainMismatch } from '../views/mismatch.ts';
@@ -40,7 +40,7 @@ export const webhookToolRoutes = [
     async handle(request) {
       const { id, appId, accountId, format } = await ownWebhook(request);
       const { carries } = formatOf(format);
-      const isSms = driverOf(orNotFound(await appOf(request.caller, appId), 'app')).route === 'sms';
+      const isSms = driverOf(orNotFound(await findOwnApp(request.caller, appId), 'app')).route === 'sms';
       const usual = isSms && carries('message.received') ? 'message.received' : 'payment.completed';
       const type = resolveEventType(request.body.type ?? usual, format);
       if (!carries(type)) throw invalidField('type', `is not an event that the ${format} format can send`);

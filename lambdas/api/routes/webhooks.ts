@@ -7,7 +7,7 @@ import { allocateIds } from '../../store/counters.ts';
 import { addIfSubscriber } from '../../store/notice-subscribers.ts';
 import { ApiError, orNotFound } from '../errors.ts';
 import { overlap, url } from '../fields.ts';
-import { listOf, paging, renderAll } from '../lists.ts';
+import { listOf, paging, renderPageOfAll } from '../lists.ts';
 import { ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { webhookSchema, webhookView } from '../views/webhook.ts';
@@ -43,7 +43,7 @@ export const webhookRoutes = [
       const { caller, query } = request;
       const every = await webhooks.list((await ownApp(request)).id);
       const wanted = every.filter(({ enabled }) => !query.status || enabled === (query.status === 'enabled'));
-      return renderAll(wanted, query, (webhook) => webhookView(webhook, caller));
+      return renderPageOfAll(wanted, query, (webhook) => webhookView(webhook, caller));
     },
   }),
   route({
