@@ -6,6 +6,7 @@ import { devCommand } from './dev.ts';
 import { listenCommand } from './listen.ts';
 import { logsCommand } from './logs/command.ts';
 import { note } from './output.ts';
+import { reconcileCommand } from './reconcile/command.ts';
 import { recoverCommand } from './recover.ts';
 import { replayCommand } from './replay.ts';
 import { simulateCommand } from './simulate/command.ts';
@@ -26,7 +27,7 @@ export function createProgram(): Command {
   const groups = {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],
     'Manage:': [accountsCommand(), appsCommand(), webhooksCommand()],
-    'Operate:': [logsCommand(), replayCommand(), recoverCommand()],
+    'Operate:': [logsCommand(), replayCommand(), recoverCommand(), reconcileCommand()],
   };
   for (const [heading, commands] of Object.entries(groups)) {
     for (const command of commands) program.addCommand(command.helpGroup(heading));

@@ -145,6 +145,12 @@ export async function getLedger(appId: number, id: PaymentId): Promise<Ledger | 
 const ledgerBehind = async (entry: PaymentEntry): Promise<Ledger | undefined> =>
   entry.is === 'ledger' ? entry.ledger : getLedger(entry.appId, entry.of);
 
+/** The records of those receipts that have one. */
+export async function getRecordsByReceipt(appId: number, receipts: readonly string[]): Promise<Transaction[]> {
+  const found = await entries.getAll(receipts.map((value) => keyOf(appId, { kind: 'receipt', value })));
+  return found.flatMap((entry) => shownRecord(entry) ?? []);
+}
+
 /** A record in the log, and the ledger that it comes from: for a refund, its payment's. */
 export interface FoundPayment {
   record: Transaction | undefined;

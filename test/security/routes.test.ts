@@ -31,6 +31,7 @@ async function furnish(merchant) {
     recoverWebhook: { since: '2026-01-01' },
     publishEvent: { type: 'payment.failed', data: { transaction_id: 'A' } },
     createPayment: { amount: 5, currency: 'KES' },
+    importStatementRows: { payments: [] },
     createAutoResponse: { sms_app_id: sms.id, template: 'Asante', enabled: false },
   };
   const ids = {

@@ -13,6 +13,7 @@ import { attachRoute } from './order-attach.ts';
 import { pushRoute } from './order-push.ts';
 import { orderRoutes } from './orders.ts';
 import { publishRoute } from './publish.ts';
+import { statementRoutes } from './statements.ts';
 import { statusRoute } from './status.ts';
 import { storyRoute } from './story.ts';
 import { transactionsRoute } from './transactions.ts';
@@ -25,6 +26,7 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   Webhooks: [...webhookRoutes, ...webhookToolRoutes, listenRoute, healthRoute, formatsRoute],
   Logs: [transactionsRoute, storyRoute, messagesRoute, ...callbackRoutes, ...deliveryRoutes],
   Books: bookRoutes,
+  Statements: statementRoutes,
   Events: [publishRoute],
   Orders: [...orderRoutes, pushRoute, attachRoute],
   'Auto-responses': autoResponseRoutes,

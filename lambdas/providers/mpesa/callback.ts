@@ -7,6 +7,7 @@ import { readConfirmation } from './c2b.ts';
 import { isBillManager, isC2b, unwrapBody } from './intake.ts';
 import { readPulledRow } from './pulled-row.ts';
 import { isEchoedRequest, isTimeoutAction, openEnvelope, readResult } from './result.ts';
+import { readStatementRow } from './statement-row.ts';
 import { readQueryAnswer, readStk } from './stk.ts';
 import { hasSuccessCode, namedValues, receiptIn } from './values.ts';
 
@@ -15,6 +16,7 @@ export function readCallback(callback: Inbound, shortcodes: readonly string[]): 
   const body = unwrapBody(callback);
   if (callback.source === 'query') return processed(readQueryAnswer(body));
   if (callback.source === 'pull') return readPulledRow(body);
+  if (callback.source === 'statement') return processed(readStatementRow(body));
   if (body.has('stkCallback')) return processed(readStk(body.object('stkCallback'), callback.action));
   if (body.has('Result')) return readResult(body.object('Result'), callback.action, shortcodes);
   if (isC2b(body)) return processed(readConfirmation(body));
@@ -38,6 +40,7 @@ export function transactionIdIn(callback: Inbound): string | null {
   return (
     receiptIn(body, 'TransID') ??
     receiptIn(body, 'TransactionID') ??
+    receiptIn(body, 'receipt') ??
     receiptIn(namedValues(stk, 'CallbackMetadata', 'Item'), 'MpesaReceiptNumber') ??
     receiptIn(parameters, 'OriginalTransactionID') ??
     receiptIn(parameters, 'ReceiptNo') ??

@@ -15,6 +15,7 @@ export const AUTHORITY = {
   failure: 3,
   pull: 3,
   b2b: 4,
+  statement: 4,
   b2c: 5,
   billManager: 5,
   c2b: 6,
