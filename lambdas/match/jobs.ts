@@ -6,6 +6,7 @@ import { type MatchContext, newMatchContext } from './context.ts';
 import { sendDeferredEvents } from './deferred-events.ts';
 import { sendNotices } from './notices.ts';
 import { advanceOrder } from './orders.ts';
+import { continuePull } from './pull.ts';
 import { runTask } from './tasks.ts';
 
 export const matchConsumer: QueueConsumer<MatchJob> = {
@@ -27,6 +28,8 @@ function run(job: MatchJob, redelivered: boolean, context: MatchContext): Promis
       return sendDeferredEvents(job.appId, job.id, context);
     case 'task':
       return runTask(job.id, context);
+    case 'pull':
+      return continuePull(job.appId, redelivered, context);
     case 'notices':
       return sendNotices(job, context);
     default:

@@ -13,6 +13,7 @@ export type MatchJob =
   | { kind: 'expected-payment'; id: string }
   | { kind: 'ledger'; appId: number; id: PaymentId }
   | { kind: 'task'; id: string }
+  | { kind: 'pull'; appId: number }
   | { kind: 'notices'; appId: number; id: number };
 
 export type DeliveryJob = { kind: 'delivery'; id: string; embedded?: EmbeddedItem };

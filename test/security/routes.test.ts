@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import { createConfig, lintFromString } from '@redocly/openapi-core';
 import * as v from 'valibot';
+import { startDaraja } from '../../harness/daraja.ts';
 import { ROUTES } from '../../lambdas/api/routes/index.ts';
 import { client, newMerchant } from '../support/merchant.ts';
 import { c2b } from '../support/mpesa.ts';
@@ -17,7 +18,7 @@ async function furnish(merchant) {
     api_key: 'at-key',
     api_url: (await receiver()).origin,
   });
-  const app = await merchant.app();
+  const app = await merchant.app('mpesa', { daraja: (await startDaraja()).settings });
   const hook = await app.hook();
   const payment = c2b();
   await app.send(payment);
@@ -27,6 +28,7 @@ async function furnish(merchant) {
     createAccountKey: { scope: 'read' },
     createKey: { scope: 'read' },
     createApp: { name: 'Another', provider: 'custom' },
+    registerPull: { nominated_number: '0700000001' },
     createWebhook: { callback_url: hook.url },
     recoverWebhook: { since: '2026-01-01' },
     publishEvent: { type: 'payment.failed', data: { transaction_id: 'A' } },

@@ -11,6 +11,7 @@ import { ApiError, invalidField, orNotFound } from '../errors.ts';
 import { overlap, text } from '../fields.ts';
 import { listOf, pagingQuery, renderPageOfAll } from '../lists.ts';
 import { ownApp } from '../owned.ts';
+import { reschedulePull } from '../pull-requests.ts';
 import { route } from '../route.ts';
 import { appSchema, appView } from '../views/app.ts';
 
@@ -51,6 +52,7 @@ export const appRoutes = [
         updatedAt: now,
       };
       const app = await withAppFields(blank, { ...body, settings: body.settings ?? {} });
+      await reschedulePull(blank, app);
       await createApp(app);
       return appView(app, caller);
     },
@@ -84,7 +86,11 @@ export const appRoutes = [
       const app = await ownApp(request);
       if ((request.body.provider ?? app.provider) !== app.provider)
         throw invalidField('provider', 'cannot be changed. Create another app');
-      const changed = await changeApp(app.id, (current) => withAppFields(current, request.body));
+      const changed = await changeApp(app.id, async (current) => {
+        const next = await withAppFields(current, request.body);
+        await reschedulePull(current, next);
+        return next;
+      });
       return appView(orNotFound(changed, 'app'), request.caller);
     },
   }),

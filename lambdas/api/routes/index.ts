@@ -4,6 +4,7 @@ import { appRoutes } from './apps.ts';
 import { autoResponseRoutes } from './auto-responses.ts';
 import { bookRoutes } from './books.ts';
 import { callbackRoutes } from './callbacks.ts';
+import { darajaRoutes } from './daraja.ts';
 import { deliveryRoutes } from './deliveries.ts';
 import { formatsRoute } from './formats.ts';
 import { healthRoute } from './health.ts';
@@ -29,6 +30,7 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   Statements: statementRoutes,
   Events: [publishRoute],
   Orders: [...orderRoutes, pushRoute, attachRoute],
+  Daraja: darajaRoutes,
   'Auto-responses': autoResponseRoutes,
   Gateway: [statusRoute],
 };

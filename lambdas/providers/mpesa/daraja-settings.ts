@@ -38,9 +38,12 @@ export type DarajaSettings = v.InferOutput<typeof darajaSettings>;
 /** The settings that are stored in the clear. */
 export type PlainDarajaSettings = Omit<DarajaSettings, 'consumer_key' | 'consumer_secret' | 'passkey'>;
 
-/** Whether the app's `shortcodes` let in the payments that Daraja is asked about. */
-export const listsDarajaShortcode = (shortcodes: readonly string[], daraja: PlainDarajaSettings): boolean =>
-  shortcodes.length === 0 || shortcodes.some((listed) => listed === daraja.shortcode || listed === daraja.till);
+/** An app that lists its till also takes the till's store number, which is the one that Pull names. */
+export const withTillStore = (
+  shortcodes: readonly string[],
+  daraja: PlainDarajaSettings | undefined,
+): readonly string[] =>
+  daraja?.till && shortcodes.includes(daraja.till) ? [...shortcodes, daraja.shortcode] : shortcodes;
 
 export function darajaWarnings(daraja: PlainDarajaSettings | undefined, shortcodes: readonly string[] = []): string[] {
   if (!daraja) return [];
@@ -48,7 +51,7 @@ export function darajaWarnings(daraja: PlainDarajaSettings | undefined, shortcod
     'Give the gateway a Daraja app of its own. Each new access token ends the one before, so any other program ' +
       'that uses this consumer key will have its token refused.',
   ];
-  if (!listsDarajaShortcode(shortcodes, daraja))
+  if (shortcodes.length > 0 && !withTillStore(shortcodes, daraja).includes(daraja.shortcode))
     warnings.push(`Payments to ${daraja.shortcode} are rejected, because daraja.shortcode is not in shortcodes.`);
   return warnings;
 }

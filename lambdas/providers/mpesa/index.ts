@@ -7,7 +7,7 @@ import { jsonReply } from '../intake.ts';
 import { settingsObject } from '../settings.ts';
 import { readProposal } from './c2b.ts';
 import { readCallback, transactionIdIn } from './callback.ts';
-import { darajaSettings, darajaWarnings, shortcode } from './daraja-settings.ts';
+import { darajaSettings, darajaWarnings, shortcode, withTillStore } from './daraja-settings.ts';
 import { ACCEPTED, mpesaIntake, unwrapBody } from './intake.ts';
 import { mergeWindow, withMergeWindow } from './merge-window.ts';
 import { applyShortcodes } from './shortcodes.ts';
@@ -47,8 +47,9 @@ export const mpesa: Driver<MpesaSettings> = {
   ...mpesaIntake,
   settings,
 
-  read(callback, { shortcodes = [], merge_window = 0 }) {
-    const reading = applyShortcodes(readCallback(callback, shortcodes), shortcodes);
+  read(callback, { shortcodes = [], daraja, merge_window = 0 }) {
+    const own = withTillStore(shortcodes, daraja);
+    const reading = applyShortcodes(readCallback(callback, own), own);
     return callback.source ? reading : withMergeWindow(reading, merge_window);
   },
   transactionId: transactionIdIn,
