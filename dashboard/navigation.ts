@@ -2,14 +2,14 @@ import { useEffect, useState } from 'preact/hooks';
 import { type Query, withQuery } from './api/client.ts';
 import type { Message, Transaction } from './api/types.ts';
 
-/** Places live in the fragment, so that receipts and references reach no server's log. */
+/** The path and query are kept in the URL's fragment, so that receipts and references reach no server's log. */
 export interface PageLocation {
   path: string;
   query: Record<string, string>;
 }
 
 export interface PageProps {
-  /** The parts of the path that its route leaves open. */
+  /** The values of the route's wildcards. */
   params: string[];
   query: Record<string, string>;
 }
@@ -18,6 +18,8 @@ export const link = (path: string, query?: Query): string => `#${withQuery(path,
 
 export const storyLink = ({ app_id, transaction_id }: Pick<Transaction, 'app_id' | 'transaction_id'>): string =>
   link(`/transactions/${app_id}/${encodeURIComponent(transaction_id)}`);
+
+export const orderLink = ({ id }: { id: string }): string => link(`/expected/${id}`);
 
 export const messageLink = ({ sms_app_id, message_id }: Pick<Message, 'sms_app_id' | 'message_id'>): string =>
   link(`/messages/${sms_app_id}/${encodeURIComponent(message_id)}`);
@@ -41,7 +43,7 @@ export function useLocation(): PageLocation {
   return place;
 }
 
-/** Gives the open parts of a path that fits a pattern, in which `#` is an id and `*` is any text. */
+/** Returns the wildcards' values if a path fits a pattern, in which `#` is an id and `*` is any text. */
 export function matchPath(pattern: string, path: string): string[] | undefined {
   const source = pattern.replaceAll('*', '([^/]+)').replaceAll('#', '(\\w+)');
   try {

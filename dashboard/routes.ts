@@ -6,13 +6,16 @@ import { Apps } from './pages/apps.tsx';
 import { AutoResponseForm } from './pages/auto-response-form.tsx';
 import { AutoResponses } from './pages/auto-responses.tsx';
 import { CallbackPage, DeliveryPage, MessagePage } from './pages/entries.tsx';
-import { ExpectedPage, ExpectedPayments } from './pages/expected.tsx';
+import { ExpectedPayments } from './pages/expected.tsx';
 import { HealthPage } from './pages/health.tsx';
 import { Home } from './pages/home.tsx';
 import { Keys } from './pages/keys.tsx';
 import { Callbacks, Deliveries, Messages, Transactions } from './pages/logs.tsx';
+import { OrderPage } from './pages/order.tsx';
 import { Search } from './pages/search.tsx';
 import { StoryPage } from './pages/story.tsx';
+import { SummaryPage } from './pages/summary.tsx';
+import { UnmatchedPage } from './pages/unmatched.tsx';
 import { WebhookPage } from './pages/webhook.tsx';
 import { WebhookForm } from './pages/webhook-form.tsx';
 import { Webhooks } from './pages/webhooks.tsx';
@@ -21,11 +24,13 @@ import { Webhooks } from './pages/webhooks.tsx';
 export const ROUTES: [pattern: string, page: FunctionComponent<PageProps>, needs?: 'write'][] = [
   ['/', Home],
   ['/search', Search],
+  ['/summary', SummaryPage],
   ['/health', HealthPage],
   ['/transactions', Transactions],
   ['/transactions/#/*', StoryPage],
   ['/expected', ExpectedPayments],
-  ['/expected/#', ExpectedPage],
+  ['/expected/#', OrderPage],
+  ['/unmatched', UnmatchedPage],
   ['/messages', Messages],
   ['/messages/#/*', MessagePage],
   ['/deliveries', Deliveries],

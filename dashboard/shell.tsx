@@ -14,12 +14,17 @@ type Menu = Record<string, [path: string, label: string, icon: IconName][]>;
 
 const MERCHANT_MENU: Menu = {
   '': [
-    ['/', 'Find a payment', 'search'],
-    ['/health', 'Health', 'pulse'],
+    ['/', 'Home', 'home'],
+    ['/search', 'Find a payment', 'search'],
+  ],
+  Money: [
+    ['/summary', 'Summary', 'chart'],
+    ['/transactions', 'Transactions', 'money'],
+    ['/expected', 'Orders', 'clock'],
+    ['/unmatched', 'Unmatched', 'question'],
   ],
   Activity: [
-    ['/transactions', 'Transactions', 'money'],
-    ['/expected', 'Expected payments', 'clock'],
+    ['/health', 'Health', 'pulse'],
     ['/messages', 'Messages', 'message'],
     ['/deliveries', 'Deliveries', 'send'],
     ['/callbacks', 'Callbacks', 'inbox'],
@@ -54,7 +59,7 @@ function Content({ path, query }: PageLocation): VNode {
   return (
     <Page title="Page not found">
       <EmptyState icon="search" title="There is nothing at this address">
-        <a href={link('/')}>Go to the start</a>
+        <a href={link('/')}>Go to Home</a>
       </EmptyState>
     </Page>
   );
@@ -65,7 +70,7 @@ export function Shell(): VNode {
   const place = useLocation();
   const [menuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
-  const section = scope === 'operator' ? '/' : `/${place.path.split('/')[1]}`.replace('/search', '/');
+  const section = scope === 'operator' ? '/' : `/${place.path.split('/')[1]}`;
 
   // As after a page load, the keyboard and screen readers start at the new content.
   useLayoutEffect(() => {

@@ -86,20 +86,27 @@ export const remove = (path: string): Promise<void> => request('DELETE', path);
 export const getPage = async <Row>(path: string, query?: Query): Promise<Row[]> =>
   (await get<List<Row>>(path, query)).data;
 
-/** Every page, for lists that are known to be short. */
-export async function getAll<Row>(path: string, query: Query = {}): Promise<Row[]> {
+export async function readAllPages<Row>(path: string, query: Query, onPage?: (rows: number) => void): Promise<Row[]> {
   const rows: Row[] = [];
   let cursor: string | null = null;
   do {
-    const page: List<Row> = await get(path, { ...query, limit: 100, cursor });
+    const page: List<Row> = await get(path, { ...query, cursor });
     rows.push(...page.data);
+    onPage?.(page.data.length);
     cursor = page.next_cursor;
   } while (cursor);
   return rows;
 }
 
+/** Every page, for lists that are known to be short. */
+export const getAll = <Row>(path: string, query: Query = {}): Promise<Row[]> =>
+  readAllPages(path, { ...query, limit: 100 });
+
 /** Joins one list of several apps, since the API has no list for a whole account. */
-export async function acrossApps<Row>(apps: App[], list: (appPath: string) => Promise<Row[]>): Promise<Row[]> {
+export async function acrossApps<Row>(
+  apps: Pick<App, 'id'>[],
+  list: (appPath: string) => Promise<Row[]>,
+): Promise<Row[]> {
   return (await Promise.all(apps.map(({ id }) => list(`/apps/${id}`)))).flat();
 }
 

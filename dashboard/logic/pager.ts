@@ -1,24 +1,43 @@
 import type { List } from '../api/types.ts';
 
-export type Source<Row> = (cursor: string | null) => Promise<List<Row>>;
+/** A search also says how far back it has looked, since its page may be empty. */
+export type PageSource<Row> = (cursor: string | null) => Promise<List<Row> & { searched_back_to?: string | null }>;
 
 /** A filter that matches little can give many empty pages. After this many, the user decides whether to go on. */
-const MAX_ROUNDS = 8;
+const MAX_ROUNDS = 5;
+/** Sorts after every time. */
+const UNKNOWN_TIME = '~';
 
-/** Reads several logs, each newest first, as one. */
+interface LogState<Row> {
+  read: PageSource<Row>;
+  /** Read, but not yet added to the pager's rows. */
+  buffer: Row[];
+  cursor: string | null;
+  ended: boolean;
+  /** No unread row is newer than this. */
+  readBackTo: string;
+}
+
+/** Merges several logs, each newest first, into one. */
 export class Pager<Row> {
-  private readonly logs: { read: Source<Row>; rows: Row[]; cursor: string | null; ended: boolean }[];
+  private readonly logs: LogState<Row>[];
   private readonly timeOf: (row: Row) => string;
   /** All that has been read so far, newest first. A failed request loses none of it. */
   readonly rows: Row[] = [];
 
-  constructor(sources: Source<Row>[], timeOf: (row: Row) => string) {
-    this.logs = sources.map((read) => ({ read, rows: [], cursor: null, ended: false }));
+  constructor(sources: PageSource<Row>[], timeOf: (row: Row) => string) {
+    this.logs = sources.map((read) => ({ read, buffer: [], cursor: null, ended: false, readBackTo: UNKNOWN_TIME }));
     this.timeOf = timeOf;
   }
 
   get hasMore(): boolean {
-    return this.logs.some(({ rows, ended }) => rows.length > 0 || !ended);
+    return this.logs.some(({ buffer, ended }) => buffer.length > 0 || !ended);
+  }
+
+  /** `rows` has every match that is newer than this. Undefined once all is read, or if the logs do not say. */
+  get searchedBackTo(): string | undefined {
+    const time = this.hasMore ? this.nextTimeOf(this.newestLog()) : UNKNOWN_TIME;
+    return time === UNKNOWN_TIME ? undefined : time;
   }
 
   /** Adds up to `count` rows. A row is added only once no log can still hold a newer one. */
@@ -26,23 +45,29 @@ export class Pager<Row> {
     const wanted = this.rows.length + count;
     let rounds = 0;
     while (this.rows.length < wanted && this.hasMore) {
-      const dry = this.logs.filter(({ rows, ended }) => rows.length === 0 && !ended);
-      if (dry.length === 0) this.takeNewest();
-      else if (rounds++ < MAX_ROUNDS) await this.refill(dry);
+      const { buffer } = this.newestLog();
+      if (buffer.length > 0) this.rows.push(...buffer.splice(0, 1));
+      else if (rounds++ < MAX_ROUNDS) await this.refillEmptyLogs();
       else return;
     }
   }
 
-  private async refill(logs: typeof this.logs): Promise<void> {
-    const pages = await Promise.all(logs.map(async (log) => ({ log, page: await log.read(log.cursor) })));
+  private async refillEmptyLogs(): Promise<void> {
+    const empty = this.logs.filter(({ buffer, ended }) => buffer.length === 0 && !ended);
+    const pages = await Promise.all(empty.map(async (log) => ({ log, page: await log.read(log.cursor) })));
     for (const { log, page } of pages) {
-      Object.assign(log, { rows: [...page.data], cursor: page.next_cursor, ended: page.next_cursor === null });
+      const { data, next_cursor: cursor, searched_back_to } = page;
+      Object.assign(log, { buffer: [...data], cursor, ended: !cursor, readBackTo: searched_back_to ?? UNKNOWN_TIME });
     }
   }
 
-  private takeNewest(): void {
-    const headTime = ({ rows: [head] }: { rows: Row[] }): string => (head ? this.timeOf(head) : '');
-    const newest = this.logs.reduce((best, log) => (headTime(log) > headTime(best) ? log : best));
-    this.rows.push(...newest.rows.splice(0, 1));
+  /** The latest time that a log's next row can have. */
+  private nextTimeOf({ buffer: [next], ended, readBackTo }: LogState<Row>): string {
+    if (next) return this.timeOf(next);
+    return ended ? '' : readBackTo;
+  }
+
+  private newestLog(): LogState<Row> {
+    return this.logs.reduce((newest, log) => (this.nextTimeOf(log) > this.nextTimeOf(newest) ? log : newest));
   }
 }

@@ -1,3 +1,4 @@
+import { customerAccountOf } from '../../lambdas/domain/phone-display.ts';
 import { customerOf } from '../../lambdas/domain/transaction.ts';
 import type { Delivery, Transaction, Webhook } from '../api/types.ts';
 
@@ -39,7 +40,7 @@ export function fromNow(time: string, now = Date.now()): string {
   return seconds < 1 ? 'any moment now' : `in ${formatDuration(seconds)}`;
 }
 
-/** In the reader's own zone. */
+/** In the device's time zone. */
 export function formatDateTime(time: string, withSeconds = false): string {
   const date = new Date(time);
   return date.toLocaleString('en-GB', {
@@ -52,29 +53,35 @@ export function formatDateTime(time: string, withSeconds = false): string {
   });
 }
 
-export function customerName(record: Transaction): string {
-  const { name, account } = customerOf(record);
-  return name ?? account ?? UNKNOWN;
-}
+/** The customer's phone or account, or as much of the phone as the provider showed. */
+export const customerPhone = (record: Transaction): string | null =>
+  customerAccountOf(record) ?? (record.payer_account_masked && 'Phone hidden by the provider');
+
+export const customerName = (record: Transaction): string =>
+  customerOf(record).name ?? customerPhone(record) ?? UNKNOWN;
 
 export const webhookName = ({ description, format, callback_url }: Webhook): string =>
   description || (format === 'slack' ? 'Slack' : callback_url.replace(/^https?:\/\/([^/]*@)?|[?#].*$/g, ''));
 
 export function destinationName(delivery: Delivery, webhooks: Webhook[]): string {
   if (delivery.auto_response_id !== null) return 'Text to the payer';
-  if (delivery.webhook_id === null) return "The expected payment's own URL";
+  if (delivery.webhook_id === null) return "The order's own URL";
   const webhook = webhooks.find(({ id }) => id === delivery.webhook_id);
-  return webhook ? webhookName(webhook) : `Webhook ${delivery.webhook_id}`;
+  if (webhook) return webhookName(webhook);
+  return delivery.listener ? 'tarishi listen' : `Webhook ${delivery.webhook_id}`;
 }
 
 export function lastResponse({ last_status_code, last_error, reason }: Delivery): string {
   return last_status_code ? `HTTP ${last_status_code}` : (last_error ?? reason ?? UNKNOWN);
 }
 
-/** Customers forward their whole M-Pesa confirmation, which starts with the receipt. */
+/** Picks the receipt out of a pasted M-Pesa confirmation, or else the phone out of a customer's sentence. */
 export function searchTerm(typed: string): string {
   const text = typed.replace(/\p{Cf}/gu, '').trim();
-  return /\b([A-Z][A-Z0-9]{9})\.?\s*(?:confirmed|imethibitishwa)/i.exec(text)?.[1] ?? text;
+  const receipt = /\b([A-Z][A-Z0-9]{9})\.?\s*(?:confirmed|imethibitishwa)/i.exec(text)?.[1];
+  const isSentence = (text.match(/\p{L}{2,}/gu) ?? []).length >= 3;
+  const phone = isSentence && /(?<![\w-])(?:\+?254 ?|0)[17](?:[ -]?\d){8}(?![\w-])/.exec(text)?.[0];
+  return receipt ?? (phone || text);
 }
 
 /** Indents JSON without parsing its values, which would round long numbers and drop repeated keys. */

@@ -1,101 +1,88 @@
 import type { VNode } from 'preact';
-import { acrossApps, getPage } from '../api/client.ts';
-import type { App, Callback, Delivery, Transaction } from '../api/types.ts';
+import { totalsByCurrency } from '../../lambdas/domain/accountant-export.ts';
+import { addDays } from '../../lambdas/domain/calendar.ts';
+import type { DateRange } from '../../lambdas/domain/periods.ts';
+import { findAlerts } from '../api/attention.ts';
+import { loadSummary } from '../api/books.ts';
+import type { App, SummaryDay, Transaction } from '../api/types.ts';
+import { formatDate, presetDates } from '../logic/dates.ts';
 import { takesPayments } from '../logic/providers.ts';
-import type { Tone } from '../logic/statuses.ts';
-import { webhookName } from '../logic/text.ts';
+import { formatMoney, joinNames } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { transactionLayout } from '../parts/columns.tsx';
-import { LogRows } from '../parts/log.tsx';
+import { LogRows } from '../parts/log-rows.tsx';
+import { MoneyFigures, ReceivedCharts } from '../parts/money-totals.tsx';
 import { NeedsApp } from '../parts/needs-app.tsx';
 import { SearchBox } from '../parts/search-box.tsx';
-import { loadWebhooks } from '../parts/webhook-table.tsx';
 import { useSession } from '../session.ts';
-import { Card, EmptyState, Notice, useTitle } from '../ui/layout.tsx';
-import { LoadError, useLoad } from '../ui/load.tsx';
+import { Card, EmptyState, Facts, Notice, Page } from '../ui/layout.tsx';
+import { Loaded, useLoad } from '../ui/load.tsx';
 
-type Concern = [tone: Tone, text: string, action: string, to: string];
+const REFRESH_MS = 60_000;
 
-const WEEK_MS = 7 * 86_400_000;
-
-async function findConcerns(apps: App[]): Promise<Concern[]> {
-  const since = new Date(Date.now() - WEEK_MS).toISOString();
-  const [webhooks, abandoned, unreadable] = await Promise.all([
-    loadWebhooks(apps),
-    acrossApps<Delivery>(apps, (app) => getPage(`${app}/deliveries`, { status: 'abandoned', since, limit: 20 })),
-    acrossApps<Callback>(apps, (app) => getPage(`${app}/callbacks`, { status: 'unreadable', since, limit: 1 })),
-  ]);
-  const concerns = webhooks
-    .filter(({ state, disabled_reason }) => state === 'failing' || state === 'down' || disabled_reason)
-    .map(
-      (one): Concern => [
-        'bad',
-        `${webhookName(one)} is ${one.state}.`,
-        'Open the webhook',
-        link(`/webhooks/${one.id}`),
-      ],
-    );
-  if (abandoned.some(({ test }) => !test)) {
-    concerns.push([
-      'warn',
-      'Some events of the last 7 days never reached your systems.',
-      'See the deliveries',
-      link('/deliveries', { status: 'abandoned' }),
-    ]);
-  }
-  if (unreadable.length > 0) {
-    concerns.push([
-      'warn',
-      'A provider sent something in the last 7 days that could not be read.',
-      'See the callbacks',
-      link('/callbacks', { status: 'unreadable' }),
-    ]);
-  }
-  if (apps.length > 0 && webhooks.length === 0) {
-    concerns.push([
-      'info',
-      'Payments are recorded, but nobody is told: there is no webhook yet.',
-      'Go to webhooks',
-      link('/webhooks'),
-    ]);
-  }
-  return concerns;
+interface Takings {
+  month: DateRange;
+  /** This month's, and yesterday's. */
+  days: SummaryDay[];
 }
 
-export function Home(): VNode {
-  useTitle('Find a payment');
-  const session = useSession();
-  const { data: concerns, error, reload } = useLoad(() => findConcerns(session.apps));
+async function loadTakings(apps: App[]): Promise<Takings> {
+  const month = presetDates('this-month');
+  const from = month.from === month.to ? addDays(month.to, -1) : month.from;
+  return { month, days: await loadSummary(apps, { from, to: month.to }) };
+}
+
+function receivedIn(days: SummaryDay[]): string {
+  const totals = totalsByCurrency(days).filter(({ count }) => count > 0);
+  return joinNames(totals.map(({ received, currency }) => formatMoney({ amount: received, currency }))) || 'Nothing';
+}
+
+function TakingsCards({ month, days }: Takings): VNode {
+  const on = (date: string): SummaryDay[] => days.filter((day) => day.date === date);
+  const today = on(month.to);
+  const thisMonth = days.filter(({ date }) => date >= month.from);
+  const lastOfMonth = addDays(`${addDays(month.from, 31).slice(0, 7)}-01`, -1);
   return (
-    <div class="page">
-      <div class="hero">
-        <h1>Find a payment</h1>
-        <p class="lead">
-          A customer says that they paid? Enter the receipt or the reference, or paste their whole M-Pesa message.
-        </p>
-        <SearchBox />
-      </div>
-      {error && <LoadError error={error} retry={reload} stale />}
-      {concerns && concerns.length > 0 && (
-        <section class="stack tight" aria-label="Needs attention">
-          {concerns.map(([tone, text, action, to]) => (
-            <Notice key={to} tone={tone} actions={<a href={to}>{action}</a>}>
-              {text}
-            </Notice>
-          ))}
-        </section>
-      )}
-      {session.apps.length === 0 ? (
-        <NeedsApp />
-      ) : (
-        <Card title="Latest transactions" actions={<a href={link('/transactions')}>Filter and export</a>}>
+    <div class="takings">
+      <Card
+        title={`Today, ${formatDate(month.to)}`}
+        actions={<a href={link('/transactions', { from: month.to, to: month.to })}>Today's payments</a>}
+      >
+        {today.length > 0 ? <MoneyFigures rows={today} /> : <p class="muted">No money has moved yet today.</p>}
+        <Facts of={{ Yesterday: receivedIn(on(addDays(month.to, -1))), 'This month': receivedIn(thisMonth) }} />
+      </Card>
+      <Card title="Received this month" actions={<a href={link('/summary')}>Summary and export</a>}>
+        {thisMonth.some(({ count }) => count > 0) ? (
+          <ReceivedCharts days={thisMonth} range={{ from: month.from, to: lastOfMonth }} />
+        ) : (
+          <p class="muted">No payment has come in this month.</p>
+        )}
+      </Card>
+    </div>
+  );
+}
+
+function Overview(): VNode {
+  const session = useSession();
+  const apps = session.apps.filter(takesPayments);
+  const takings = useLoad(() => loadTakings(apps), { pollAfter: () => REFRESH_MS });
+  // The rest is read again when the money changes, and not on a timer, since it takes many requests.
+  const version = JSON.stringify(takings.data?.days);
+  const hasLoaded = takings.data !== undefined || takings.error !== undefined;
+  return (
+    <>
+      <Loaded load={takings}>{(data) => <TakingsCards {...data} />}</Loaded>
+      {hasLoaded && <NeedsAttention version={version} />}
+      {hasLoaded && (
+        <Card title="Latest transactions" actions={<a href={link('/transactions')}>All transactions</a>}>
           <LogRows<Transaction>
             label="Latest transactions"
-            apps={session.apps.filter(takesPayments)}
+            apps={apps}
             log="transactions"
             queries={[{}]}
             layout={transactionLayout(session)}
             pageSize={8}
+            version={version}
             empty={
               <EmptyState icon="money" title="No payments yet">
                 They appear here once your provider has the URLs of your <a href={link('/apps')}>app</a>.
@@ -104,6 +91,33 @@ export function Home(): VNode {
           />
         </Card>
       )}
-    </div>
+    </>
   );
 }
+
+function NeedsAttention({ version }: { version: string }): VNode {
+  const { apps } = useSession();
+  const load = useLoad(() => findAlerts(apps, apps.filter(takesPayments)), { version });
+  return (
+    <Card title="Needs attention" lead="From the last 7 days.">
+      <Loaded load={load}>
+        {(alerts) => (
+          <div class="stack tight">
+            {alerts.length === 0 && <Notice tone="good">Nothing needs your attention.</Notice>}
+            {alerts.map(({ tone, text, action, href }) => (
+              <Notice key={href} tone={tone} actions={<a href={href}>{action}</a>}>
+                {text}
+              </Notice>
+            ))}
+          </div>
+        )}
+      </Loaded>
+    </Card>
+  );
+}
+
+export const Home = (): VNode => (
+  <Page title="Home" actions={<SearchBox />}>
+    {useSession().apps.length === 0 ? <NeedsApp /> : <Overview />}
+  </Page>
+);

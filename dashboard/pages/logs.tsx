@@ -3,6 +3,7 @@ import { SMS_CARRIERS, takesPayments } from '../logic/providers.ts';
 import { CALLBACK_STATUS, DELIVERY_STATUS, MESSAGE_STATUS, TRANSACTION_STATUS } from '../logic/statuses.ts';
 import { webhookName } from '../logic/text.ts';
 import type { PageProps } from '../navigation.ts';
+import { AccountantExportButton } from '../parts/accountant-export.tsx';
 import { callbackLayout, deliveryLayout, messageLayout, transactionLayout } from '../parts/columns.tsx';
 import { LogPage } from '../parts/log.tsx';
 import { loadWebhooks } from '../parts/webhook-table.tsx';
@@ -11,19 +12,29 @@ import { useLoad } from '../ui/load.tsx';
 
 const RECEIPT = { name: 'transaction_id', label: 'Receipt' };
 const REFERENCE = { name: 'reference', label: 'Reference' };
+const DIRECTION = {
+  name: 'transaction_type',
+  label: 'Direction',
+  options: Object.entries({ PAYMENT_IN: 'Money in', PAYMENT_OUT: 'Money out', PAYMENT_NEUTRAL: 'Own transfers' }),
+};
 
 export function Transactions({ query }: PageProps): VNode {
   const session = useSession();
+  const apps = session.apps.filter(takesPayments);
+  const chosenApps = apps.filter(({ id }) => !query.app || `${id}` === query.app);
+  const period = query.from && query.to ? { period: 'custom', from: query.from, to: query.to } : undefined;
   return (
     <LogPage
       title="Transactions"
-      lead="One record for each payment, payout and refund."
+      lead="Every payment, payout and partial refund, the latest to arrive first."
       path="/transactions"
       log="transactions"
-      apps={session.apps.filter(takesPayments)}
+      apps={apps}
       query={query}
       statuses={TRANSACTION_STATUS}
-      filters={[RECEIPT, REFERENCE]}
+      filters={[{ name: 'q', label: 'Search' }, REFERENCE, DIRECTION]}
+      byPaymentDate
+      actions={chosenApps.length > 0 && <AccountantExportButton apps={chosenApps} period={period} />}
       layout={transactionLayout(session)}
       empty={['money', 'No transactions yet', 'They appear here as soon as a provider reports one.']}
     />

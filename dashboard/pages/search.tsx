@@ -1,6 +1,10 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect } from 'preact/hooks';
-import { type Findings, search } from '../api/search.ts';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { maskedPhoneOf } from '../../lambdas/domain/phone-display.ts';
+import { SEARCH_PAGE_SIZE, type SearchResults, search, transactionsFound } from '../api/search.ts';
+import type { Transaction } from '../api/types.ts';
+import type { Pager } from '../logic/pager.ts';
+import { formatDateTime } from '../logic/text.ts';
 import { link, type PageProps, redirect, storyLink } from '../navigation.ts';
 import {
   callbackLayout,
@@ -11,15 +15,14 @@ import {
 } from '../parts/columns.tsx';
 import { SearchBox } from '../parts/search-box.tsx';
 import { useSession } from '../session.ts';
+import { ActionButton } from '../ui/actions.tsx';
 import { Card, EmptyState, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 
-function found<Row extends { id: string | number }>(
-  title: string,
-  rows: Row[],
-  layout: TableLayout<Row>,
-): VNode | false {
+type Identified = { id: string | number };
+
+function resultCard<Row extends Identified>(title: string, rows: Row[], layout: TableLayout<Row>): VNode | false {
   return (
     rows.length > 0 && (
       <Card title={title}>
@@ -31,50 +34,77 @@ function found<Row extends { id: string | number }>(
 
 const NothingFound = (): VNode => (
   <Card>
-    <EmptyState icon="search" title="The gateway has not heard of this payment">
+    <EmptyState icon="search" title="No payment was found">
       That alone does not prove that the customer did not pay.
     </EmptyState>
     <ol class="steps advice">
-      <li>Check the spelling, and give it in full. The letter O and the digit 0 are easily mixed up.</li>
+      <li>Ask for the receipt, which starts their M-Pesa message. The letter O and the digit 0 are easily mixed up.</li>
       <li>
-        Search by the receipt rather than the reference, which customers mistype. Or look through{' '}
+        Try their name or the amount: someone else may have paid for them. Or look through{' '}
         <a href={link('/transactions')}>that day's transactions</a>.
       </li>
-      <li>Ask the customer which paybill or till they paid, and look at your provider's statement.</li>
+      <li>Ask which paybill or till they paid, and look at your provider's statement.</li>
       <li>
-        If it is on the statement, the provider never called. Check that it has the URLs of your{' '}
-        <a href={link('/apps')}>app</a>.
+        If it is on the statement, the provider never called. <a href={link('/reconcile')}>Reconcile the statement</a>{' '}
+        to record it, and check that the provider has the URLs of your <a href={link('/apps')}>app</a>.
       </li>
     </ol>
   </Card>
 );
 
-function Results({ findings, term }: { findings: Findings; term: string }): VNode | null {
-  const session = useSession();
-  const { transactions, more, expected, messages, callbacks } = findings;
-  const [first] = transactions;
-  const isOnlyFinding =
-    transactions.length === 1 && messages.length === 0 && expected.every(({ id }) => id === first?.expected_payment_id);
-  useLayoutEffect(() => {
-    if (first && isOnlyFinding) redirect(storyLink(first));
-  }, [findings]);
+function SearchDepth({ pager, onRead }: { pager: Pager<Transaction>; onRead(): void }): VNode {
+  const { hasMore, searchedBackTo } = pager;
+  if (!hasMore) return <small>All payments on record were searched.</small>;
+  const searchOn = (): Promise<void> => pager.read(SEARCH_PAGE_SIZE).finally(onRead);
+  return (
+    <Notice tone="info" actions={<ActionButton label="Search further back" variant="small" run={searchOn} />}>
+      Searched {searchedBackTo ? `back to ${formatDateTime(searchedBackTo)}` : 'the latest payments'}. A whole receipt
+      or reference is found however old it is.
+    </Notice>
+  );
+}
 
-  if (isOnlyFinding) return null;
-  if (transactions.length + expected.length + messages.length + callbacks.length === 0) return <NothingFound />;
+const isPhoneNumber = (term: string): boolean => /^\+?\d{9,15}$/.test(term.replace(/[\s().-]/g, ''));
+
+function Results({ results, term }: { results: SearchResults; term: string }): VNode | null {
+  const session = useSession();
+  const [, rerender] = useState({});
+  const { exact, hasOlderExact, pager, orders, messages, callbacks } = results;
+  const transactions = transactionsFound(results);
+  // A phone, name or amount may fit someone else's payment, so only a whole receipt or reference opens its page.
+  const [only] = transactions.length === 1 && messages.length === 0 && !isPhoneNumber(term) ? exact : [];
+  const opensAtOnce = only !== undefined && orders.every(({ id }) => id === only.expected_payment_id);
+  useLayoutEffect(() => {
+    if (only && opensAtOnce) redirect(storyLink(only));
+  }, [results]);
+  if (opensAtOnce) return null;
+
+  const hasRecord = transactions.length + messages.length > 0;
+  const hasMasks = isPhoneNumber(term) && transactions.some((one) => !one.payer_account && maskedPhoneOf(one));
   return (
     <>
-      {transactions.length + messages.length === 0 && (
-        <Notice tone="warn" title="No payment is on record under this receipt or reference">
+      {!hasRecord && orders.length + callbacks.length > 0 && (
+        <Notice tone="warn" title="No payment was found">
           {callbacks.length > 0
             ? 'These callbacks mention it. Open one to see why it did not become a payment.'
-            : 'Your system told the gateway to expect one. Its status is below.'}
+            : 'There is an order with this reference. Its status is below.'}
         </Notice>
       )}
-      {found('Transactions', transactions, transactionLayout(session))}
-      {more && <a href={link('/transactions', { reference: term })}>See the older transactions with this reference</a>}
-      {found('Callbacks', callbacks, callbackLayout(session))}
-      {found('Expected payments', expected, expectedLayout(session))}
-      {found('Messages', messages, messageLayout(session))}
+      {hasMasks && (
+        <Notice tone="warn">
+          The provider hid part of some numbers. The digits that it showed fit this phone, but could be someone else's:
+          check the name, amount and time.
+        </Notice>
+      )}
+      {resultCard('Transactions', transactions, transactionLayout(session))}
+      {hasOlderExact && (
+        <a href={link('/transactions', { reference: term })}>See the older transactions with this reference</a>
+      )}
+      {pager && <SearchDepth pager={pager} onRead={() => rerender({})} />}
+      {!hasRecord && orders.length + callbacks.length === 0 && <NothingFound />}
+      {resultCard('Callbacks', callbacks, callbackLayout(session))}
+      {resultCard('Orders', orders, expectedLayout(session))}
+      {resultCard('Messages', messages, messageLayout(session))}
     </>
   );
 }
@@ -84,10 +114,13 @@ export function Search({ query }: PageProps): VNode {
   const term = query.q?.trim() ?? '';
   const load = useLoad(async () => (term ? search(await reloadApps(), term) : null), { key: term });
   return (
-    <Page title="Find a payment">
+    <Page
+      title="Find a payment"
+      lead="Enter a phone, name, amount, receipt or reference, or paste the customer's M-Pesa message."
+    >
       <SearchBox term={term} onRepeat={load.reload} />
       <div class="stack" aria-live="polite">
-        <Loaded load={load}>{(findings) => findings && <Results findings={findings} term={term} />}</Loaded>
+        <Loaded load={load}>{(results) => results && <Results results={results} term={term} />}</Loaded>
       </div>
     </Page>
   );

@@ -8,7 +8,7 @@ import { Card, Disclosure, EmptyState, Notice, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 import { Table } from '../ui/table.tsx';
 import { deliveryLayout } from './columns.tsx';
-import { LogRows } from './log.tsx';
+import { LogRows } from './log-rows.tsx';
 
 const PERIODS = { 1: '1 hour', 24: '24 hours', 168: '7 days', 720: '30 days' };
 export const DEFAULT_HOURS = 24;
@@ -23,12 +23,6 @@ export const PeriodPicker = ({ hours, onChange }: { hours: number; onChange(hour
     ))}
   </fieldset>
 );
-
-/** The next of 10, 20, 50, 100 and so on. */
-function roundUp(value: number): number {
-  const power = 10 ** Math.floor(Math.log10(Math.max(value, 10)));
-  return power * ([1, 2, 5].find((step) => step * power >= value) ?? 10);
-}
 
 function Figures({ health, asked }: { health: Health; asked: string }): VNode {
   const { series } = health;
@@ -51,16 +45,16 @@ function Figures({ health, asked }: { health: Health; asked: string }): VNode {
       <div class="charts">
         <BarChart
           title="Attempts that succeeded"
-          points={series.map(({ time, success_rate }) => ({ time, value: success_rate }))}
+          bars={series.map(({ time, success_rate }) => ({ label: formatDateTime(time), value: success_rate }))}
           top={1}
-          show={formatPercent}
+          format={formatPercent}
           remainder="bad"
         />
         <BarChart
           title="Response time"
-          points={series.map(({ time, average_response_ms }) => ({ time, value: average_response_ms }))}
-          top={roundUp(Math.max(...series.map((point) => point.average_response_ms ?? 0)))}
-          show={formatMilliseconds}
+          bars={series.map((point) => ({ label: formatDateTime(point.time), value: point.average_response_ms }))}
+          format={formatMilliseconds}
+          tone="info"
         />
       </div>
       {health.since > asked && (
@@ -123,14 +117,18 @@ interface FailedProps {
 }
 
 export const FailedDeliveries = ({ apps, webhooks, webhookId, version }: FailedProps): VNode => (
-  <Card title="Failed deliveries" lead="Open one to see the answer that it got, and to replay it.">
+  <Card title="Failed deliveries" lead="Open one to see the response, and to send it again.">
     <LogRows<Delivery>
       label="Failed deliveries"
       apps={apps}
       log="deliveries"
-      queries={['failed', 'abandoned'].map((status) => ({ status, webhook_id: webhookId }))}
+      queries={['failed', 'abandoned'].map((status) => ({
+        status,
+        webhook_id: webhookId,
+        listener: webhookId ? null : 'false',
+      }))}
       layout={deliveryLayout(useSession(), webhooks)}
-      empty={<EmptyState icon="good" title="No delivery has been left behind" />}
+      empty={<EmptyState icon="good" title="No delivery has failed" />}
       pageSize={10}
       version={version}
     />

@@ -18,8 +18,8 @@ export function SearchBox({ term, onRepeat }: { term?: string; onRepeat?(): void
           key={term}
           name="q"
           type="search"
-          aria-label="Receipt or reference"
-          placeholder="Receipt or reference"
+          aria-label="Phone, name, amount, receipt or reference"
+          placeholder="Phone, name, amount or receipt"
           defaultValue={term}
           maxLength={1000}
           autocomplete="off"

@@ -4,6 +4,9 @@ const RING = 'M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18z';
 
 const PATHS = {
   search: 'M11 4a7 7 0 1 0 0 14 7 7 0 0 0 0-14zM16 16l5 5',
+  home: 'M4 11l8-7 8 7v9h-5v-6H9v6H4z',
+  chart: 'M4 20h16M7 16v-5M12 16V5M17 16V9',
+  question: `${RING}M9.5 9.5a2.5 2.5 0 1 1 3.6 2.2c-.7.4-1.1.9-1.1 1.8M12 16.5h.01`,
   pulse: 'M3 12h4l3-7 4 14 3-7h4',
   money: 'M3 6h18v12H3zM12 10a2 2 0 1 0 0 4 2 2 0 0 0 0-4zM6.5 12h.01M17.5 12h.01',
   clock: `${RING}M12 7v5l3 2`,

@@ -16,45 +16,50 @@ interface LoadOptions<Data> {
   key?: unknown;
   /** When it changes, the same thing is loaded again, as by `reload`. */
   version?: unknown;
-  /** Gives the milliseconds until the data is worth another look. */
+  /** Waits this long before loading, so that a key that is being typed is loaded once. */
+  delayMs?: number;
+  /** Returns the milliseconds after which to load again, or undefined to stop. */
   pollAfter?(data: Data): number | undefined;
 }
 
 export function useLoad<Data>(
   load: () => Promise<Data>,
-  { key = '', version, pollAfter }: LoadOptions<Data> = {},
+  { key = '', version, delayMs, pollAfter }: LoadOptions<Data> = {},
 ): Load<Data> {
   const name = JSON.stringify(key);
   const [state, setState] = useState<{ name: string; data?: Data; error?: Error }>({ name });
   const [round, setRound] = useState(0);
-  const again = (): void => setRound((number) => number + 1);
+  const loadAgain = (): void => setRound((number) => number + 1);
 
   useEffect(() => {
-    let wanted = true;
+    let isCurrent = true;
     let timer: ReturnType<typeof setTimeout>;
-    // Nobody pays for requests from a tab that nobody looks at.
+    // A hidden tab does not poll, since every request costs money.
     function poll(): void {
       if (document.hidden) timer = setTimeout(poll, 1000);
-      else again();
+      else loadAgain();
     }
-    load().then(
-      (data) => {
-        if (!wanted) return;
-        setState({ name, data });
-        const delay = pollAfter?.(data);
-        if (delay) timer = setTimeout(poll, delay);
-      },
-      (error) => wanted && setState((old) => ({ ...(old.name === name && old), name, error })),
-    );
+    const start = (): Promise<unknown> =>
+      load().then(
+        (data) => {
+          if (!isCurrent) return;
+          setState({ name, data });
+          const delay = pollAfter?.(data);
+          if (delay) timer = setTimeout(poll, delay);
+        },
+        (error) => isCurrent && setState((old) => ({ ...(old.name === name && old), name, error })),
+      );
+    if (delayMs) timer = setTimeout(start, delayMs);
+    else start();
     return () => {
-      wanted = false;
+      isCurrent = false;
       clearTimeout(timer);
     };
   }, [name, round, version]);
 
   function reload(): void {
     setState((old) => ({ ...old, error: undefined }));
-    again();
+    loadAgain();
   }
   return { ...(state.name === name && state), reload };
 }

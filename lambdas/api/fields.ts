@@ -76,6 +76,14 @@ export const overlap = v.strictObject({
 });
 
 export const url = text(2048);
+/** A boolean in a query. */
+export const booleanText = v.pipe(
+  v.string(),
+  v.trim(),
+  v.toLowerCase(),
+  v.picklist(['true', 'false']),
+  v.transform((value) => value === 'true'),
+);
 export const subject = v.optional(text(128));
 export const reference = v.optional(text(1000));
 export const format = v.picklist(FORMAT_NAMES);

@@ -51,6 +51,8 @@ export interface Delivery {
   /** The provider's JSON, for a format that quotes it. */
   callback?: Json;
   test?: true;
+  /** It is for a developer's `tarishi listen`, so its fate says nothing about the merchant's own systems. */
+  listener?: true;
   /** Set when no record's journal names the event, so that only an index can find it by its subject. */
   unjournaled?: true;
 

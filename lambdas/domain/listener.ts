@@ -27,6 +27,7 @@ export function renewListener(webhook: Webhook, now: number): Webhook {
 export const holdForListener = (delivery: Delivery, now: number): Delivery => ({
   ...postponeDelivery(delivery, now + LISTENER_LEASE, HELD, now),
   status: 'pending',
+  listener: true,
 });
 
 export const isHeld = ({ status, reason }: Delivery): boolean => status === 'pending' && reason === HELD;

@@ -4,10 +4,11 @@ import { thousandths } from './money.ts';
 import type { Transaction } from './transaction.ts';
 
 export const MOVEMENT_KINDS = ['received', 'refunded', 'paid_out'] as const;
+export type MovementKind = (typeof MOVEMENT_KINDS)[number];
 
 /** Money that came in or went out: one line of the merchant's books. The summary is the sum of these. */
 export interface Movement {
-  kind: (typeof MOVEMENT_KINDS)[number];
+  kind: MovementKind;
   /** The receipt of the payment, or of the refund. */
   transactionId: string;
   time: number;

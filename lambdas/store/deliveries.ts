@@ -66,9 +66,11 @@ export const changeDelivery = (
 export interface DeliveryFilter {
   status?: DeliveryStatus;
   webhookId?: number;
+  listener?: boolean;
 }
 
-export const deliveryMatches = (delivery: Delivery, { status, webhookId }: DeliveryFilter): boolean =>
+export const deliveryMatches = (delivery: Delivery, { status, webhookId, listener }: DeliveryFilter): boolean =>
+  (listener === undefined || listener === (delivery.listener ?? false)) &&
   (!status || delivery.status === status) &&
   (!webhookId || (delivery.target.kind === 'webhook' && delivery.target.id === webhookId));
 

@@ -25,7 +25,7 @@ test('gives every row once, newest first, however short or empty the pages are',
 });
 
 test('stops in a long run of empty pages, and goes on when asked', async () => {
-  const pager = new Pager([sourceOf([...Array(10).fill([]), ['1']])], (time) => time);
+  const pager = new Pager([sourceOf([...Array(8).fill([]), ['1']])], (time) => time);
   await pager.read(5);
   expect([pager.rows, pager.hasMore]).toEqual([[], true]);
   await pager.read(5);
@@ -40,4 +40,15 @@ test('loses no row when a request fails', async () => {
   await expect(pager.read(9)).rejects.toThrow('offline');
   await pager.read(9);
   expect(pager.rows).toEqual(['4', '3', '2', '1']);
+});
+
+test("shows one app's match without reading to the end of another's log, and says how far back it looked", async () => {
+  const quiet = async () => ({ data: ['2026-03-28'], next_cursor: null });
+  const busy = async (cursor) => {
+    const day = Number(cursor ?? 30) - 1;
+    return { data: [], next_cursor: `${day}`, searched_back_to: `2026-03-${day}` };
+  };
+  const pager = new Pager([quiet, busy], (row) => row);
+  await pager.read(10);
+  expect([pager.rows, pager.hasMore, pager.searchedBackTo]).toEqual([['2026-03-28'], true, '2026-03-25']);
 });

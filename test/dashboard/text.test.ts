@@ -15,6 +15,8 @@ test.each([
   ['UCF4K7T2QX Confirmed. Ksh1,500.00 sent to DUKA', 'UCF4K7T2QX'],
   ['I paid! UCF4K7T2QX Confirmed.on 15/3/26', 'UCF4K7T2QX'],
   ['UCF4K7T2QX Imethibitishwa. Ksh50.00', 'UCF4K7T2QX'],
+  ['I paid, my number is 0700 000 201.', '0700 000 201'],
+  ['INV 0700000201', 'INV 0700000201'],
   [' \u200eINV 001\n', 'INV 001'],
 ])('%j is searched for as %s', (typed, term) => expect(searchTerm(typed)).toBe(term));
 

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { daysFrom, isDate, isTimeZone, isWithin, localDate, spanOfDates } from '../../domain/calendar.ts';
 import { formatSum } from '../../domain/money.ts';
 import { MOVEMENT_KINDS, type Movement, movementsOf } from '../../domain/movements.ts';
+import { MAX_DAYS_IN_RANGE } from '../../domain/periods.ts';
 import type { ListedRecord } from '../../domain/rollup.ts';
 import { iso } from '../../domain/time.ts';
 import type { Total } from '../../domain/totals.ts';
@@ -15,9 +16,6 @@ import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 import { type Period, summarize } from '../summary.ts';
 import { integer, maybeText, time, transactionSchema } from '../views/records.ts';
-
-/** Three years. */
-const MAX_DAYS = 1096;
 
 const date = v.pipe(
   v.string(),
@@ -42,7 +40,8 @@ const periodFields = {
 
 function periodOf({ from, to, time_zone }: { from: string; to: string; time_zone: string }): Period {
   if (to < from) throw invalidField('to', 'must not be before from');
-  if (daysFrom(from, to) >= MAX_DAYS) throw invalidField('to', `must be less than ${MAX_DAYS} days after from`);
+  if (daysFrom(from, to) >= MAX_DAYS_IN_RANGE)
+    throw invalidField('to', `must be less than ${MAX_DAYS_IN_RANGE} days after from`);
   return { from, to, timeZone: time_zone };
 }
 

@@ -3,7 +3,7 @@ import { DELIVERY_STATUSES, replayDelivery } from '../../domain/delivery.ts';
 import { attemptsOf, changeDelivery, deliveryMatches, listDeliveries, readDelivery } from '../../store/deliveries.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
-import { reference, subject, wholeNumber } from '../fields.ts';
+import { booleanText, reference, subject, wholeNumber } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { findDeliveries, listRelated, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
@@ -20,6 +20,7 @@ export const deliveryRoutes = [
       ...paging,
       status: v.optional(v.picklist(DELIVERY_STATUSES)),
       webhook_id: v.optional(wholeNumber(1)),
+      listener: v.optional(v.pipe(booleanText, v.description('`false` leaves out those of `tarishi listen`'))),
       transaction_id: subject,
       reference,
     }),
@@ -27,7 +28,7 @@ export const deliveryRoutes = [
     async handle(request) {
       const { query } = request;
       const app = await ownApp(request);
-      const filter = { status: query.status, webhookId: query.webhook_id };
+      const filter = { status: query.status, webhookId: query.webhook_id, listener: query.listener };
       const related = await listRelated(app.id, query, {
         find: async (appId, lookup) => [{ rows: await findDeliveries(appId, lookup), next: null }],
         matches: (delivery) => deliveryMatches(delivery, filter),

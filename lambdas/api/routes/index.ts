@@ -18,6 +18,7 @@ import { statementRoutes } from './statements.ts';
 import { statusRoute } from './status.ts';
 import { storyRoute } from './story.ts';
 import { transactionsRoute } from './transactions.ts';
+import { unmatchedRoute } from './unmatched.ts';
 import { webhookToolRoutes } from './webhook-tools.ts';
 import { webhookRoutes } from './webhooks.ts';
 
@@ -26,7 +27,7 @@ export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   Apps: appRoutes,
   Webhooks: [...webhookRoutes, ...webhookToolRoutes, listenRoute, healthRoute, formatsRoute],
   Logs: [transactionsRoute, storyRoute, messagesRoute, ...callbackRoutes, ...deliveryRoutes],
-  Books: bookRoutes,
+  Books: [...bookRoutes, unmatchedRoute],
   Statements: statementRoutes,
   Events: [publishRoute],
   Orders: [...orderRoutes, pushRoute, attachRoute],

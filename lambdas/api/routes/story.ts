@@ -1,6 +1,8 @@
 import * as v from 'valibot';
 import type { Delivery } from '../../domain/delivery.ts';
 import type { Event } from '../../domain/event.ts';
+import { refundedAmount } from '../../domain/ledger-records.ts';
+import { formatSum } from '../../domain/money.ts';
 import { findMismatch, type Webhook } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
 import { awaitAll } from '../../platform/async.ts';
@@ -39,6 +41,7 @@ async function matchOf(
 
 export const storySchema = v.object({
   ...transactionSchema.entries,
+  amount_refunded: v.string(),
   events: v.array(toldEvent),
 });
 
@@ -71,6 +74,8 @@ export const storyRoute = route({
       timestamp: event.timestamp,
       webhooks: await awaitAll(hooks.map((webhook) => matchOf(webhook, event, deliveries))),
     });
-    return { ...orNotFound(record, 'transaction'), events: await awaitAll(events.map(tell)) };
+    const shown = orNotFound(record, 'transaction');
+    const refunded = shown.id === ledger.recordId ? refundedAmount(ledger, shown.amount) : 0n;
+    return { ...shown, amount_refunded: formatSum(refunded, shown.currency), events: await awaitAll(events.map(tell)) };
   },
 });

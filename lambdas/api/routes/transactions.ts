@@ -10,7 +10,7 @@ import { findPayments } from '../../store/payments.ts';
 import { hasReference } from '../../store/reference-lists.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { invalidField } from '../errors.ts';
-import { instant, reference, subject, text } from '../fields.ts';
+import { booleanText, instant, reference, subject, text } from '../fields.ts';
 import { pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -31,7 +31,7 @@ const transactionQuery = v.strictObject({
   reference,
   q: v.optional(v.pipe(text(200), v.description('A phone, an amount, or part of a name, reference or receipt'))),
   transaction_type: v.optional(v.picklist(DIRECTIONS)),
-  matched: v.optional(v.pipe(v.string(), v.trim(), v.toLowerCase(), v.picklist(['true', 'false']))),
+  matched: v.optional(booleanText),
   paid_since: v.optional(instant),
   paid_until: v.optional(endOfPeriod),
 });
@@ -45,7 +45,7 @@ function filterOf(query: Query): (record: Transaction) => boolean {
     (!status || record.status === status) &&
     (!reference || hasReference(record, reference)) &&
     (!transaction_type || record.transaction_type === transaction_type) &&
-    (!matched || (matched === 'true' ? record.expected_payment_id !== null : isUnmatched(record))) &&
+    (matched === undefined || (matched ? record.expected_payment_id !== null : isUnmatched(record))) &&
     isWithin(paymentTime(record), { since: paid_since, until: paid_until }) &&
     fitsSearch(record);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { toCsv } from '../../dashboard/logic/csv.ts';
+import { toCsv } from '../../lambdas/domain/csv.ts';
 
 const cellOf = (value: unknown) => toCsv([{ value }]).slice('\uFEFF"value"\r\n'.length, -2);
 
