@@ -7,7 +7,16 @@ type Nullable<Keys extends string, Value = string> = { [Key in Keys]: Value | nu
 
 export type TransactionStatus = 'STATUS_PENDING' | 'STATUS_FAILED' | 'STATUS_COMPLETED' | 'STATUS_REVERSED';
 export type FailureCode = 'cancelled' | 'timeout' | 'insufficient_funds' | 'invalid_pin' | 'failed';
-export type PaymentProvider = `MpesaKe${'Express' | 'C2B' | 'B2C' | 'B2B'}` | 'PayPal' | 'KopoKopo' | 'Custom';
+export type PaymentProvider =
+  | `MpesaKe${'Express' | 'C2B' | 'B2C' | 'B2B'}`
+  | 'PayPal'
+  | 'KopoKopo'
+  | 'Stripe'
+  | 'Paystack'
+  | 'Flutterwave'
+  | 'MtnMomo'
+  | 'Pesapal'
+  | 'Custom';
 
 /** What `standard`, `salami` and `salami-flat` all say about a transaction. */
 interface TransactionBasics

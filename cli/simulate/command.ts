@@ -25,10 +25,10 @@ export const simulateCommand = (): Command =>
     .option('--amount <amount>', '(default: a usual one for the provider)')
     .option('--currency <code>', '(default: a usual one for the provider)')
     .option('--phone <phone>', "the customer's phone (default: an invented one)")
-    .option('--reference <text>', 'the account or invoice', 'ORDER-1001')
+    .option('--reference <text>', 'the account or invoice (default: one such as ORDER-1001)')
     .option('--name <name>', "the customer's name", 'AMANI KIO')
     .option('--text <text>', 'the text of an incoming SMS', 'Habari')
     .option('--shortcode <number>', "the paybill or till (default: the app's first)")
     .option('--receipt <id>', 'the id of the payment or message (default: a new one)')
-    .option('--request-id <id>', "an STK push's checkout request id, or a payout's conversation id")
+    .option('--request-id <id>', "the id of the request: a checkout id, or a payout's conversation id")
     .action(run);

@@ -9,7 +9,7 @@ export interface FactFlags {
   readonly amount?: string;
   readonly currency?: string;
   readonly phone?: string;
-  readonly reference: string;
+  readonly reference?: string;
   readonly name: string;
   readonly text: string;
   readonly shortcode?: string;
@@ -26,7 +26,7 @@ export function factsOf(flags: FactFlags, entry: CatalogueEntry, settings: Facts
     amount: readAmount(flags.amount ?? defaults.amount ?? '1500', currency, '--amount'),
     currency,
     phone: checkPhone(flags.phone ?? defaults.phone ?? '254700000201', entry),
-    reference: flags.reference,
+    reference: flags.reference ?? defaults.reference ?? 'ORDER-1001',
     firstName,
     lastName: otherNames.join(' '),
     text: flags.text,

@@ -11,8 +11,9 @@ export interface Ledger {
   appId: number;
   recordId: number;
   ids: PaymentIds;
-  /** The furthest status that was reported. Refunds can make the record's status differ. */
+  /** The furthest status that was reported, or else a final one. Refunds can make the record's status differ. */
   status: Status | null;
+  statusIsFinal?: true;
   /** Each field's value, with the rank of the report that gave it. */
   facts: Record<string, [rank: number, value: Json]>;
   refunds: LedgerRefund[];
@@ -113,6 +114,7 @@ export function ledgerOf(report: PaymentReport, context: ReportContext): Ledger 
     recordId: context.recordId,
     ids: Object.fromEntries(listIds(report.ids).map(({ kind, value }) => [kind, value])),
     status: report.status,
+    statusIsFinal: report.statusIsFinal,
     facts,
     refunds: report.refund ? [{ ...report.refund, recordId: context.refundRecordId, ...times }] : [],
     cancelledChargebacks: report.chargebackCancelled ? [report.chargebackCancelled] : [],
@@ -144,7 +146,8 @@ export function joinLedgers(first: Ledger, second: Ledger): Ledger {
   return withoutUndefined({
     ...first,
     ids: { ...second.ids, ...first.ids },
-    status: rankOf(second.status) > rankOf(first.status) ? second.status : first.status,
+    status: joinStatuses(first, second),
+    statusIsFinal: first.statusIsFinal ?? second.statusIsFinal,
     facts,
     refunds: unionBy(refunds, second.refunds, (refund) => refund.id),
     cancelledChargebacks: unionBy(first.cancelledChargebacks, second.cancelledChargebacks, (id) => id),
@@ -158,6 +161,11 @@ export function joinLedgers(first: Ledger, second: Ledger): Ledger {
     unsentSince: first.unsentSince ?? second.unsentSince,
     journal: joinJournals(first.journal, second.journal),
   });
+}
+
+function joinStatuses(first: Ledger, second: Ledger): Status | null {
+  if (first.statusIsFinal !== second.statusIsFinal) return first.statusIsFinal ? first.status : second.status;
+  return rankOf(second.status) > rankOf(first.status) ? second.status : first.status;
 }
 
 /** A hold starts with the report that completes a payment, and ends when the other half comes. */

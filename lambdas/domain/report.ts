@@ -46,6 +46,8 @@ export interface PaymentReport {
    * report has given its status.
    */
   status: Status | null;
+  /** For a failure that can follow a success: the status stands, whatever else is reported before or after. */
+  statusIsFinal?: true;
   /** Announces a pending payment as `payment.authorized`, or a failed one as `payment.cancelled` or `.expired`. */
   stage?: 'authorized' | 'cancelled' | 'expired';
   /**

@@ -1,4 +1,5 @@
 import type { PaymentReport, Report } from '../domain/report.ts';
+import type { Details, FailureCode, Status } from '../domain/transaction.ts';
 import { quoteSafely } from '../reading/unreadable.ts';
 import type { Reading } from './driver.ts';
 
@@ -42,4 +43,25 @@ export function wholeReversal(notice: PaymentReport, paymentId: string): Payment
     details,
     refund: { id: `${paymentId}-reversal`, kind: 'refund', status: 'STATUS_COMPLETED', amount, time },
   };
+}
+
+/** What an event or a status word says has become of a payment. */
+export type Outcome = Pick<PaymentReport, 'stage'> & { status: Status };
+
+export const COMPLETED: Outcome = { status: 'STATUS_COMPLETED' };
+export const PENDING: Outcome = { status: 'STATUS_PENDING' };
+export const AUTHORIZED: Outcome = { status: 'STATUS_PENDING', stage: 'authorized' };
+export const FAILED: Outcome = { status: 'STATUS_FAILED' };
+export const CANCELLED: Outcome = { status: 'STATUS_FAILED', stage: 'cancelled' };
+export const EXPIRED: Outcome = { status: 'STATUS_FAILED', stage: 'expired' };
+
+/** A record's failure fields. Empty unless the outcome is a failure. */
+export function failureDetails(
+  { status, stage }: Outcome,
+  reason: string | null,
+  cause: FailureCode = 'failed',
+): Partial<Details> {
+  if (status !== 'STATUS_FAILED') return {};
+  const code = stage === 'cancelled' ? 'cancelled' : stage === 'expired' ? 'timeout' : cause;
+  return { failure_code: code, failure_reason: reason };
 }

@@ -30,3 +30,5 @@ export const httpOrigin = v.pipe(
   httpUrl,
   v.regex(/^[a-z]+:\/\/[^/\\?#@]+\/?$/, 'must be an origin with no path, such as https://api.example.com'),
 );
+
+export const flag = v.optional(v.boolean('must be true or false'));

@@ -1,5 +1,6 @@
 // What a provider gives `tarishi simulate`. No function's bundle includes this, or any provider's simulator.
 import { randomInt } from 'node:crypto';
+import { formatAmount, minorUnitPlaces, thousandths } from '../domain/money.ts';
 
 /** What the simulated callbacks should say: the command's flags, checked, with defaults for the rest. */
 export interface Facts {
@@ -55,7 +56,9 @@ export interface StandIn {
 
 export interface Simulator {
   scenarios: Record<string, Scenario>;
-  defaults?(settings: Facts['settings']): Partial<Pick<Facts, 'amount' | 'currency' | 'phone' | 'shortcode'>>;
+  defaults?(
+    settings: Facts['settings'],
+  ): Partial<Pick<Facts, 'amount' | 'currency' | 'phone' | 'reference' | 'shortcode'>>;
   /** For a provider that takes no other currency. */
   onlyCurrency?: string;
   /** For a provider whose payers are not Kenyan, so that `--phone 07…` could mean several numbers. */
@@ -96,9 +99,16 @@ export const randomText = (length: number, alphabet = 'ABCDEFGHJKLMNPQRSTUVWXYZ0
 export const randomDigits = (length: number): string => randomText(length, '0123456789');
 export const randomHex = (length: number): string => randomText(length, '0123456789abcdef');
 
-/** Half of an amount, rounded up to the same number of decimal places. */
-export function halfOf(amount: string): string {
-  const places = amount.split('.')[1]?.length ?? 0;
-  const digits = `${(BigInt(amount.replace('.', '')) + 1n) / 2n}`.padStart(places + 1, '0');
-  return places > 0 ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
+/** Half of the amount, rounded up to the currency's smallest unit. */
+export function halfOf({ amount, currency }: Facts): string {
+  const unit = 10n ** BigInt(3 - minorUnitPlaces(currency));
+  return formatAmount(((thousandths(amount) / unit + 1n) / 2n) * unit, currency) ?? amount;
 }
+
+/** An amount as a whole number of minor units, which have this many decimal places. */
+export const toMinorUnits = (amount: string, places: number): number =>
+  Number(thousandths(amount) / 10n ** BigInt(3 - places));
+
+export const fullNameOf = ({ firstName, lastName }: Facts): string => `${firstName} ${lastName}`.trim();
+
+export const PAYER_EMAIL = 'payer@example.org';

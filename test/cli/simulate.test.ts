@@ -16,6 +16,11 @@ beforeAll(async () => {
     mpesa: { shortcodes: ['600731'], validation: { min_amount: '100' } },
     paypal: { receiver_emails: ['shop@example.com'], sandbox: true },
     kopokopo: { api_key: KEY },
+    stripe: { signing_secret: KEY },
+    paystack: { secret_key: KEY },
+    flutterwave: { secret_hash: KEY },
+    mtn: {},
+    pesapal: { consumer_key: KEY, consumer_secret: KEY },
     africastalking: {},
     twilio: { auth_token: KEY },
   };
@@ -36,7 +41,7 @@ const incoming = { status: 'received', from: '+254712345678', message: 'Habari' 
 const report = (status) => ({ status, to: '+254712345678', direction: 'outbound' });
 const TAKEN_BACK = ['payment.completed', 'payment.reversed', 'refund.succeeded'];
 
-/** The record that each leaves, and the events that it raises. */
+/** The record that each leaves, and the events that it raises. test/providers/simulators.test.ts has the others. */
 const EXPECTED = {
   'stk-paid': [{ ...paid, ...phone, reference: null, payment_provider: 'MpesaKeExpress' }, 'payment.completed'],
   'stk-cancelled': [failed('cancelled'), 'payment.failed'],
@@ -74,6 +79,9 @@ const EXPECTED = {
   'kopokopo-stk-paid': [{ ...paid, ...phone, ...named }, 'payment.completed'],
   'kopokopo-stk-cancelled': [{ ...failed('cancelled'), reference: 'INV-7' }, 'payment.failed'],
   'kopokopo-settlement': [{ ...paid, transaction_type: 'PAYMENT_NEUTRAL' }],
+  'stripe-paid': [{ ...paid, ...named, currency: 'USD' }, 'payment.completed'],
+  'paystack-refund': [reversed, 'payment.completed', 'payment.reversed', 'refund.created', 'refund.succeeded'],
+  'pesapal-failed-then-paid': [{ ...paid, reference: 'INV-7' }, 'payment.completed', 'payment.failed'],
   'africastalking-message': [incoming, 'message.received'],
   'africastalking-delivered': [report('delivered'), 'message.delivered'],
   'africastalking-failed': [report('failed'), 'message.failed'],
@@ -84,11 +92,13 @@ const EXPECTED = {
 
 describe('each scenario', () => {
   it('is listed', async () => {
-    expect((await tarishi.json('simulate', '--list')).map(({ name }) => name)).toEqual(Object.keys(EXPECTED));
+    expect((await tarishi.json('simulate', '--list')).map(({ name }) => name)).toEqual(
+      expect.arrayContaining(Object.keys(EXPECTED)),
+    );
   });
 
-  it.each(CATALOGUE)('$name leaves its record and raises its events', async ({ name, provider }) => {
-    const app = apps[provider];
+  it.each(Object.keys(EXPECTED))('%s leaves its record and raises its events', async (name) => {
+    const app = apps[CATALOGUE.find((entry) => entry.name === name).provider];
     const hook = await app.hook();
     const [expected, ...events] = EXPECTED[name];
     const { record } = await tarishi.json('simulate', name, ...FLAGS, '--provider-key', KEY);
@@ -111,6 +121,13 @@ describe('simulate', () => {
       callbacks: [{ label: 'reversal result' }],
       record: { id: record.id, status: 'STATUS_REVERSED' },
     });
+  });
+
+  it.each(['flutterwave-paid', 'mtn-paid'])('sends %s only with a phone that has its country code', async (name) => {
+    const flags = ['simulate', name, '--provider-key', KEY, '--phone'];
+    expect(await tarishi.run(...flags, '0770 000 521')).toEqual(failure('country code'));
+    const { record } = await tarishi.json(...flags, '+256 770 000 521');
+    expect(record).toMatchObject({ status: 'STATUS_COMPLETED', payer_account: '256770000521' });
   });
 
   it('fails when the gateway refuses, and then sends no more', async () => {

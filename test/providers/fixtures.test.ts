@@ -1,24 +1,8 @@
 import { expect, test } from '@jest/globals';
-import { joinLedgers, ledgerOf, listIds } from '../../lambdas/domain/ledger.ts';
-import { isFullRefund, recordOf, refundRecordOf } from '../../lambdas/domain/ledger-records.ts';
 import { MESSAGE_STATUSES } from '../../lambdas/domain/message.ts';
 import { CALLBACK_CASES } from '../fixtures/callbacks.ts';
 import { read } from './reading.ts';
-
-const namesOf = (ledger) => listIds(ledger.ids).map(({ kind, value }) => `${kind}/${value}`);
-
-function transactionsFrom(reports) {
-  let ledgers = [];
-  for (const report of reports) {
-    const news = ledgerOf(report, { appId: 1, now: 0, recordId: 1, refundRecordId: 2 });
-    const same = ledgers.filter((known) => namesOf(known).some((name) => namesOf(news).includes(name)));
-    ledgers = [...ledgers.filter((known) => !same.includes(known)), [...same, news].reduce(joinLedgers)];
-  }
-  return ledgers.flatMap((ledger) => {
-    const partial = ledger.refunds.filter((refund) => !isFullRefund(refund, recordOf(ledger)));
-    return [recordOf(ledger), ...partial.map((refund) => refundRecordOf(ledger, refund))];
-  });
-}
+import { recordAll } from './recording.ts';
 
 function messagesFrom(reports) {
   const rank = ({ status }) => MESSAGE_STATUSES.indexOf(status);
@@ -37,7 +21,7 @@ test.each(CALLBACK_CASES)('$name, forwards and backwards', ({ provider, action, 
 
   const reports = readings.flatMap((reading) => reading.reports ?? []);
   for (const order of [reports, reports.toReversed()]) {
-    const records = order[0]?.about === 'message' ? messagesFrom(order) : transactionsFrom(order);
+    const records = order[0]?.about === 'message' ? messagesFrom(order) : recordAll(order).records;
     expect(records).toHaveLength(expected.length);
     expect(records).toEqual(expect.arrayContaining(expected.map((fields) => expect.objectContaining(fields))));
   }

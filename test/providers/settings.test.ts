@@ -31,6 +31,9 @@ test.each([
   ['africastalking', { api_key: 'secret\r\nHost: x' }, 'api_key', 'printable ASCII'],
   ['africastalking', { api_url: 'https://example.com/version1' }, 'api_url', 'no path'],
   ['twilio', { auth_token: 'secret', account_sid: '../x' }, 'account_sid', 'account SID'],
+  ['stripe', { signing_secret: 'sk_live_1' }, 'signing_secret', 'not an API key'],
+  ['paystack', { secret_key: 'pk_live_1' }, 'secret_key', 'not the public key'],
+  ['pesapal', { consumer_key: 'a', consumer_secret: 'b', api_url: 'https://example.com/v3?a' }, 'api_url', 'no query'],
   ['custom', { api_key: 'secret' }, 'api_key', 'takes none'],
 ])('%s refuses %j', (provider, given, path, message) => {
   const [issue] = v.safeParse(DRIVERS[provider].settings, given).issues;

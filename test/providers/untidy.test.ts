@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
 import { form, isJson, mapLeaves, onlyReport, read, SAMPLES, sample } from './reading.ts';
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -43,8 +44,10 @@ describe.each([
   ['JSON', JSON_BODY, SAMPLES.filter(({ body }) => isJson(body))],
   ['a form', FORM_BODY, SAMPLES.filter(({ body }) => !isJson(body))],
 ])('%s reads the same with', (_, variants, samples) => {
-  test.each(Object.entries(variants))('%s', (_name, spoil) => {
+  test.each(Object.entries(variants))('%s', (variant, spoil) => {
     for (const { name, provider, body, action, contentType } of samples) {
+      // Elsewhere a local number could be any country's.
+      if (variant === 'local phones' && !profileOf({ provider }).kenyanPhones) continue;
       const clean = { name, ...read(provider, body, { action, contentType }) };
       for (const wrongType of [null, 'text/html; charset=utf-16', 'application/json; charset=iso-8859-1']) {
         expect({ name, ...read(provider, spoil(body), { action, contentType: wrongType }) }).toEqual(clean);

@@ -1,6 +1,7 @@
 import {
   type Facts,
   halfOf,
+  PAYER_EMAIL,
   randomDigits,
   randomText,
   type Scenario,
@@ -37,7 +38,7 @@ function notice(label: string, facts: Facts, fields: Fields): SimulatedCallback 
     invoice: facts.reference,
     first_name: facts.firstName,
     last_name: facts.lastName,
-    payer_email: 'payer@example.org',
+    payer_email: PAYER_EMAIL,
     payer_id: randomText(13),
     business: receiver,
     receiver_email: receiver,
@@ -97,7 +98,7 @@ export const paypalSimulator: Simulator = {
       moneyBack(facts, id, 'Refunded', 'refund', facts.amount),
     ),
     'paypal-partial-refund': afterSale('Half of a sale is refunded', (facts, id) =>
-      moneyBack(facts, id, 'Refunded', 'refund', halfOf(facts.amount)),
+      moneyBack(facts, id, 'Refunded', 'refund', halfOf(facts)),
     ),
     'paypal-chargeback': afterSale("The payer's bank takes a sale back", (facts, id) =>
       moneyBack(facts, id, 'Reversed', 'chargeback', facts.amount),

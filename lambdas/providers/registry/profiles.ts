@@ -1,9 +1,14 @@
 import { africastalkingProfile } from '../africastalking/profile.ts';
 import { customProfile } from '../custom/profile.ts';
+import { flutterwaveProfile } from '../flutterwave/profile.ts';
 import { kopokopoProfile } from '../kopokopo/profile.ts';
 import { mpesaProfile } from '../mpesa/profile.ts';
+import { mtnProfile } from '../mtn/profile.ts';
 import { paypalProfile } from '../paypal/profile.ts';
+import { paystackProfile } from '../paystack/profile.ts';
+import { pesapalProfile } from '../pesapal/profile.ts';
 import type { Profile } from '../profile.ts';
+import { stripeProfile } from '../stripe/profile.ts';
 import { twilioProfile } from '../twilio/profile.ts';
 
 /** In the order in which the dashboard offers them. The other tables in this folder must have the same names. */
@@ -11,6 +16,11 @@ export const PROFILES = {
   mpesa: mpesaProfile,
   paypal: paypalProfile,
   kopokopo: kopokopoProfile,
+  stripe: stripeProfile,
+  paystack: paystackProfile,
+  flutterwave: flutterwaveProfile,
+  mtn: mtnProfile,
+  pesapal: pesapalProfile,
   africastalking: africastalkingProfile,
   twilio: twilioProfile,
   custom: customProfile,

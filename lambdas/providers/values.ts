@@ -1,0 +1,19 @@
+// Fields that several providers send in the same way.
+import { readCurrency } from '../reading/amount.ts';
+import { type Fields, throwMissing } from '../reading/fields.ts';
+import { readTime } from '../reading/time.ts';
+
+export const requiredCurrencyIn = (fields: Fields, name = 'currency'): string =>
+  readCurrency(fields.value(name), name) ?? throwMissing(name);
+
+/** Null unless it looks like an address, so that digits that a payer typed there are never texted as a phone. */
+export function emailIn(fields: Fields, name: string): string | null {
+  const text = fields.text(name);
+  return text?.includes('@') ? text : null;
+}
+
+/** The first of these fields that holds a Unix time, or a time with its zone. */
+export const zonedTimeIn = (fields: Fields, ...names: string[]): string | null =>
+  names.map((name) => readTime(fields.detail(name), null)).find(Boolean) ?? null;
+
+export const isUuid = (text: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
