@@ -95,8 +95,12 @@ export function appsCommand(): Command {
     .action((id: number, flags: AppFlags) => show(flags, 'PATCH', `/apps/${id}`, fieldsOf(flags)));
   const rotate = ofApp('rotate-token', 'give an app a new callback URL')
     .option('--overlap <seconds>', 'how long the old one still works (default: a day)', parseSeconds)
-    .action((id: number, options: GatewayOptions & { overlap?: number }) =>
-      show(options, 'POST', `/apps/${id}/rotate-token`, { overlap_seconds: options.overlap }),
+    .option('--revoke-earlier', 'end the overlaps of URLs that were rotated before')
+    .action((id: number, options: GatewayOptions & { overlap?: number; revokeEarlier?: true }) =>
+      show(options, 'POST', `/apps/${id}/rotate-token`, {
+        overlap_seconds: options.overlap,
+        revoke_earlier: options.revokeEarlier,
+      }),
     );
   return new Command('apps')
     .description("manage apps, each of which takes one provider's callbacks")

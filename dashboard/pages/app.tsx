@@ -53,7 +53,9 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
     ];
   });
   async function rotate(typed: FieldReader): Promise<void> {
-    await post(`/apps/${app.id}/rotate-token`, { overlap_seconds: typed('overlap_seconds') });
+    const overlap_seconds = Number(typed('overlap_seconds'));
+    // No overlap is the choice for a leak, and what leaked may be an earlier URL.
+    await post(`/apps/${app.id}/rotate-token`, { overlap_seconds, revoke_earlier: overlap_seconds === 0 });
     toast('The URLs have changed. Register them with the provider');
     onChange();
   }

@@ -29,7 +29,7 @@ async function loadUnmatched(story: Story): Promise<Unmatched | undefined> {
 
 async function loadStory(app: string, transaction_id: string): Promise<StoryData> {
   // The deliveries are read after the story, so that they include every one that it names.
-  const story = await get<Story>(`/apps/${app}/transactions/${encodeURIComponent(transaction_id)}`);
+  const story = await get<Story>(`/apps/${app}/transactions/-`, { transaction_id });
   const orderId = story.expected_payment_id;
   const [callbacks, deliveries, webhooks, order, unmatched] = await Promise.all([
     getAll<Callback>(`/apps/${app}/callbacks`, { transaction_id }),

@@ -21,7 +21,7 @@ export function createRouter(
   serves: (route: Route) => boolean,
 ): (event: HttpEvent) => Promise<HttpReply> {
   const paths = new TrieRouter<Route>();
-  for (const route of routes) paths.add('ALL', API_PREFIX + route.path.replace(/\{(\w+)\}/g, ':$1'), route);
+  for (const route of routes) paths.add('ALL', API_PREFIX + patternOf(route), route);
 
   async function dispatch(event: HttpEvent): Promise<HttpReply> {
     const [matches] = paths.match('ALL', event.rawPath.replace(/\/+$/, '')) as [[Route, Record<string, string>][]];
@@ -32,9 +32,11 @@ export function createRouter(
       throw new ApiError(405, `This route takes ${matches.map(([candidate]) => candidate.method).join(', ')}`);
 
     const caller = await authorize(route, event.headers.authorization);
+    if (Object.values(params).some((value) => value.length > MAX_PARAMETER_LENGTH))
+      throw new ApiError(404, 'The path names nothing that exists');
     const reply = await route.handle({
       caller,
-      params: Object.fromEntries(Object.entries(params).map(([name, value]) => [name, decodePathParameter(value)])),
+      params,
       query: route.query && parseOrReject(route.query, queryParametersOf(event)),
       body: route.body && parseOrReject(route.body, withoutReadOnly(jsonBodyOf(event), route)),
       idempotencyKey: idempotencyKeyOf(event),
@@ -49,14 +51,11 @@ export function createRouter(
     });
 }
 
-function decodePathParameter(parameter: string): string {
-  try {
-    if (parameter.length <= MAX_PARAMETER_LENGTH) return decodeURIComponent(parameter);
-  } catch {
-    // A malformed parameter gets the same 404 as one that is too long.
-  }
-  throw new ApiError(404, 'The path names nothing that exists');
-}
+/**
+ * API Gateway decodes the path before the function sees it, so `%2F` arrives as a slash and nothing is decoded here.
+ * A transaction's id can hold slashes, and therefore takes the rest of the path.
+ */
+const patternOf = ({ path }: Route): string => path.replace(/\{(\w+)\}/g, ':$1').replace(/:transaction_id$/, '$&{.+}');
 
 function idempotencyKeyOf({ headers }: HttpEvent): string | undefined {
   const key = headers['idempotency-key']?.trim() || undefined;

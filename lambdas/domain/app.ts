@@ -1,5 +1,11 @@
 import type { Sealed } from './sealed.ts';
 
+export interface RotatedToken {
+  hash: string;
+  /** The end of its overlap. */
+  until: number;
+}
+
 /** One connection to a provider. */
 export interface App {
   id: number;
@@ -11,7 +17,9 @@ export interface App {
   credentials: Sealed<Record<string, unknown>> | null;
   /** Null for a provider that proves its callbacks in another way. The hash spares the ipn function a decryption. */
   token: { hash: string; value: Sealed<string> } | null;
-  previousToken: { hash: string; until: number } | null;
+  /** Of the tokens that were rotated out, the one whose overlap ends last. `rotatedTokens` lists them all. */
+  previousToken: RotatedToken | null;
+  olderTokens?: RotatedToken[];
   requireToken: boolean;
   /** Address ranges, and names of providers' address lists. A lone name may stand without the array. */
   allowedIps: string[] | string | null;
@@ -21,3 +29,6 @@ export interface App {
   createdAt: number;
   updatedAt: number;
 }
+
+export const rotatedTokens = ({ previousToken, olderTokens = [] }: App): RotatedToken[] =>
+  previousToken ? [previousToken, ...olderTokens] : olderTokens;

@@ -16,7 +16,10 @@ export interface Callback {
   receivedAt: number;
   sourceIp: string;
   contentType: string | null;
-  /** The exact bytes, but for a quoted URL token. One to a character, which JSON can hold and still compresses. */
+  /**
+   * The body, with one character for each byte, which JSON can hold and which still compresses. It can hold credentials
+   * if it was signed or an earlier release stored it, so show only its `redactedBody`.
+   */
   bytes: string;
   /** With the bare app id in place of a URL token. */
   url: string;
@@ -35,7 +38,7 @@ export interface Callback {
   run: number;
   /** Set while a `received` callback waits for a later try, or was put back by hand. */
   dueAt: number | null;
-  /** The payment or message that it tells of, when that one's journal does not name it. */
+  /** The id of its payment or message, to look it up by. Null if that record's journal lists the callback. */
   subject: string | null;
   expiresAt: number;
 }
@@ -44,13 +47,18 @@ export const callbackBytes = (callback: Callback): Buffer => Buffer.from(callbac
 
 export const stepIdOf = (callback: Callback): string => `${callback.id}/${callback.run}`;
 
+/** Starts the `reason` of a validation request that was answered. */
+export const VALIDATION_DECISION = 'Validation: ';
+
 /** Puts a callback back for another reading, with its origin to be checked against today's settings. */
 export function reopenCallback(callback: Callback, now: number): Callback {
-  // One that is still open keeps its step, under which it may owe events.
+  // A validation was answered when it came. Its logged decision is the only record of that answer.
+  if (callback.status === 'ignored' && callback.reason?.startsWith(VALIDATION_DECISION)) return callback;
+  // An unfinished callback keeps its step id, because events may be waiting in an outbox under it.
   if (callback.status === 'received') return { ...callback, dueAt: now };
   return { ...callback, status: 'received', reason: null, run: callback.run + 1, originChecked: false, dueAt: now };
 }
 
-/** When to ask again a provider that did not confirm a callback. The cap leaves a timer a minute to be late in. */
+/** When to ask a provider again about a callback. That is within five minutes, even if the timer is a minute late. */
 export const nextConfirmationTime = (callback: Callback, now: number): number =>
   now + clamp(now - callback.receivedAt, 3 * SECOND, 200 * SECOND);

@@ -4,10 +4,11 @@ import { awaitAll, withTimeout } from '../platform/async.ts';
 import { logError, logWarning } from '../platform/logger.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import { errorReply, type HttpEvent, type HttpReply } from '../platform/replies.ts';
-import { EMPTY_REPLY, type Reply } from '../providers/intake.ts';
+import { EMPTY_REPLY, type Intake, type Reply } from '../providers/intake.ts';
 import { intakeOf } from '../providers/registry/intakes.ts';
 import { inboundOf } from '../providers/stored.ts';
 import { enqueue } from '../queues/send.ts';
+import { redactCredentials } from '../reading/credentials.ts';
 import { storeCallback } from '../store/callbacks.ts';
 import { embedItem, encodeItem } from '../store/collection.ts';
 import { lookUpApp } from './apps.ts';
@@ -26,19 +27,19 @@ const CHECK_TIMEOUT = 2 * SECOND;
 export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
   const arrived = parseCallbackRequest(event, Date.now());
   if ('refusal' in arrived) return arrived.refusal;
-  const { callback } = arrived;
 
-  const { app, current } = await lookUpApp(callback.appId);
-  if (current && (!app || intakeOf(app).route !== callback.route)) return UNKNOWN_APP;
-  const sender = app ?? guessSender(callback);
+  const { app, current } = await lookUpApp(arrived.callback.appId);
+  if (current && (!app || intakeOf(app).route !== arrived.callback.route)) return UNKNOWN_APP;
+  const sender = app ?? guessSender(arrived.callback);
   const intake = sender && intakeOf(sender);
+  const callback = withoutCredentials(arrived.callback, intake);
 
   // A check that cannot be made now is left to the matcher: the provider may never call again.
   let originChecked = false;
   if (app && current) {
     try {
       const reason = await withTimeout(CHECK_TIMEOUT, findOriginProblem(app, callback));
-      if (reason) return await rejectCallback(callback, reason);
+      if (reason) return await rejectCallback(app, callback, reason);
       originChecked = true;
     } catch (error) {
       logWarning('The origin of a callback will be checked later', error, { callback: callback.id });
@@ -53,6 +54,15 @@ export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
     return errorReply(503, 'unavailable', 'The callback could not be stored. Send it again');
   }
   return accepted(intake?.acknowledge(inboundOf(callback)) ?? EMPTY_REPLY);
+}
+
+/** A signature or a postback covers the exact bytes, so such a callback is redacted only when it is shown. */
+function withoutCredentials(callback: Callback, intake: Intake | undefined): Callback {
+  const isSigned = Object.keys(callback.headers).length > 0;
+  const mayBePostedBack = intake ? intake.postsBodyBack : callback.tokenHash === null;
+  // The text of an SMS is the sender's own, whatever it looks like.
+  if (isSigned || mayBePostedBack || callback.route === 'sms') return callback;
+  return { ...callback, bytes: redactCredentials(callback.bytes), url: redactCredentials(callback.url) };
 }
 
 const accepted = ({ contentType, body }: Reply): HttpReply => ({

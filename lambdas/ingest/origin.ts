@@ -1,10 +1,10 @@
-import type { App } from '../domain/app.ts';
+import { type App, rotatedTokens } from '../domain/app.ts';
 import type { Callback } from '../domain/callback.ts';
 import { isSameHash } from '../platform/crypto.ts';
 import { intakeOf } from '../providers/registry/intakes.ts';
 import { inboundOf, settingsOf } from '../providers/stored.ts';
 
-/** Gives the reason why a callback is not from the app's provider, or null. Asks nobody. */
+/** Checks a callback's address, token and signature, without calling the provider. Returns why it fails, or null. */
 export async function findOriginProblem(app: App, callback: Callback): Promise<string | null> {
   const { signature, route } = intakeOf(app);
   if (route !== callback.route) return `A ${app.provider} app takes no callbacks on the ${callback.route} route`;
@@ -20,11 +20,13 @@ async function isAllowed(address: string, { allowedIps }: App): Promise<boolean>
   return isInRanges(address, ranges);
 }
 
-function findTokenProblem(
-  { token, previousToken, requireToken }: App,
-  { tokenHash, receivedAt }: Callback,
-): string | null {
+function findTokenProblem(app: App, { tokenHash, receivedAt, run }: Callback): string | null {
+  const { token, requireToken } = app;
   if (tokenHash === null) return token && requireToken ? 'The URL lacks the token that callback_url shows' : null;
-  const valid = [token, previousToken && receivedAt < previousToken.until ? previousToken : null];
-  return valid.some((known) => known && isSameHash(known.hash, tokenHash)) ? null : 'The URL token is wrong';
+  // Once tokens are optional, the merchant may reprocess what came under a wrong one. On arrival it still gets a 401.
+  if (!requireToken && run > 0) return null;
+  if (token && isSameHash(token.hash, tokenHash)) return null;
+  const rotated = rotatedTokens(app).find(({ hash }) => isSameHash(hash, tokenHash));
+  if (!rotated) return 'The URL token is wrong';
+  return receivedAt < rotated.until ? null : 'The URL token was rotated, and its overlap has ended';
 }

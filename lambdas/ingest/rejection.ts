@@ -1,25 +1,13 @@
+import type { App } from '../domain/app.ts';
 import { type Callback, REJECTED_RETENTION } from '../domain/callback.ts';
-import { MINUTE, SECOND } from '../domain/time.ts';
+import { SECOND } from '../domain/time.ts';
 import { withTimeout } from '../platform/async.ts';
 import { logWarning } from '../platform/logger.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import { errorReply, type HttpReply } from '../platform/replies.ts';
 import { storeCallback } from '../store/callbacks.ts';
 import { encodeItem } from '../store/collection.ts';
-
-/** Anyone can send these, so each worker keeps only this many kilobytes of them a minute for an app. */
-const KILOBYTES_A_MINUTE = 60;
-
-let minute = 0;
-const kept = new Map<number, number>();
-
-function isWithinAllowance({ appId, bytes, receivedAt }: Callback): boolean {
-  if (Math.floor(receivedAt / MINUTE) !== minute) kept.clear();
-  minute = Math.floor(receivedAt / MINUTE);
-  const before = kept.get(appId) ?? 0;
-  kept.set(appId, before + 1 + Math.floor(bytes.length / 1024));
-  return before < KILOBYTES_A_MINUTE;
-}
+import { fitsRejectionCap } from './rejection-cap.ts';
 
 /** Logs a callback that needs no further work. The provider's answer does not depend on it. */
 export async function storeFinishedCallback(callback: Callback, timeout = SECOND): Promise<void> {
@@ -30,14 +18,17 @@ export async function storeFinishedCallback(callback: Callback, timeout = SECOND
   }
 }
 
-/** Keeps a callback that failed its origin check, since the fault may be a mistyped key. */
-export async function rejectCallback(callback: Callback, reason: string): Promise<HttpReply> {
+/** Answers a callback that failed its origin check. It is kept, because the cause may be a mistyped key. */
+export async function rejectCallback(app: App, callback: Callback, reason: string): Promise<HttpReply> {
   recordMetric('CallbacksRejected');
-  if (isWithinAllowance(callback)) {
+  if (fitsRejectionCap(callback)) {
+    // This loads every driver, which a callback that is accepted must not wait for.
+    const { transactionIdOf } = await import('./transaction-id.ts');
     await storeFinishedCallback({
       ...callback,
       status: 'rejected',
       reason,
+      subject: transactionIdOf(app, callback),
       expiresAt: callback.receivedAt + REJECTED_RETENTION,
     });
   }

@@ -1,6 +1,5 @@
 import { type Callback, MAX_BODY_BYTES } from '../domain/callback.ts';
 import { newCallbackId } from '../domain/ids.ts';
-import { REDACTED } from '../domain/redact.ts';
 import { hashToken } from '../platform/crypto.ts';
 import { environment } from '../platform/environment.ts';
 import { errorReply, type HttpEvent, type HttpReply, requestBytes } from '../platform/replies.ts';
@@ -8,16 +7,18 @@ import { INTAKES } from '../providers/registry/intakes.ts';
 import { logRetention } from '../store/unfinished.ts';
 import { mentionsValidation } from './validation-urls.ts';
 
-const PATH = /^\/+api\/+(pay|sms)\/+([1-9]\d{0,14})(?:-([^/]*))?(\/.*)$/;
-const QUOTED_URL = /((?:pay|sms)(?:\\?\/|%2F))(\d{1,15})-[0-9a-f]{32}/gi;
-const MAX_LABEL_LENGTH = 256;
+const PATH = /^\/+api\/+(pay|sms)\/+([1-9]\d{0,14})(?:-([^/]*))?(\/.*)$/s;
+const MAX_CONTENT_TYPE_LENGTH = 256;
 
 export const UNKNOWN_APP = errorReply(404, 'not_found', 'No app takes callbacks at this URL');
 
 /** Turns a request to a provider route into a callback, or refuses it. Looks nothing up. */
 export function parseCallbackRequest(event: HttpEvent, now: number): { callback: Callback } | { refusal: HttpReply } {
   const [, route, id, token, rest = ''] = PATH.exec(event.rawPath) ?? [];
-  const [first = '', ...others] = rest.split('/').filter(Boolean).map(decode);
+  const [first = '', ...others] = rest
+    .split('/')
+    .map((segment) => segment.trim())
+    .filter(Boolean);
   const action = first.toLowerCase() === 'callback' ? others : [first, ...others];
   if (!id || (action !== others && !(route === 'pay' && mentionsValidation(first)))) return { refusal: UNKNOWN_APP };
 
@@ -32,9 +33,9 @@ export function parseCallbackRequest(event: HttpEvent, now: number): { callback:
     action: action.join('/'),
     receivedAt: now,
     sourceIp: event.requestContext.http.sourceIp,
-    contentType: event.headers['content-type']?.slice(0, MAX_LABEL_LENGTH) ?? null,
-    bytes: withoutToken(body.toString('latin1'), id),
-    url: `${environment('PUBLIC_ORIGIN')}/api/${route}/${id}${rest}${query}`,
+    contentType: event.headers['content-type']?.slice(0, MAX_CONTENT_TYPE_LENGTH) ?? null,
+    bytes: body.toString('latin1'),
+    url: `${environment('PUBLIC_ORIGIN')}/api/${route}/${id}${encodePath(rest)}${query}`,
     headers: signatureHeaders(event),
     tokenHash: token === undefined ? null : hashToken(token.toLowerCase()),
     originChecked: false,
@@ -60,14 +61,5 @@ function signatureHeaders({ headers }: HttpEvent): Record<string, string> {
   return kept;
 }
 
-/** M-Pesa's results quote the merchant's timeout URL, and read keys see callbacks. Providers that sign have no token. */
-const withoutToken = (bytes: string, appId: string): string =>
-  bytes.replace(QUOTED_URL, (url, start, id) => (id === appId ? `${start}${id}-${REDACTED}` : url));
-
-function decode(segment: string): string {
-  try {
-    return decodeURIComponent(segment).trim();
-  } catch {
-    return segment;
-  }
-}
+/** Twilio signs the URL as it sent it, so the escapes that API Gateway has decoded are put back. */
+const encodePath = (path: string): string => encodeURI(path.toWellFormed()).replace(/[?#]/g, encodeURIComponent);

@@ -1,5 +1,5 @@
 import type { App } from '../domain/app.ts';
-import type { Callback } from '../domain/callback.ts';
+import { type Callback, VALIDATION_DECISION } from '../domain/callback.ts';
 import { isResponse, isSuccess } from '../domain/http.ts';
 import { eventId } from '../domain/ids.ts';
 import { iso, SECOND } from '../domain/time.ts';
@@ -39,7 +39,7 @@ export async function answerValidation(
   const { cause, reason } = app && payment ? await decide(app, callback, payment) : { cause: null, reason: 'accepted' };
   const logged = {
     status: 'ignored',
-    reason: `Validation: ${reason}`,
+    reason: VALIDATION_DECISION + reason,
     subject: payment?.transaction_id ?? null,
   } as const;
   // Where the proof comes only after the 200, anyone could fill the log this way.

@@ -1,19 +1,13 @@
-import {
-  type Callback,
-  type CallbackStatus,
-  nextConfirmationTime,
-  REJECTED_RETENTION,
-  stepIdOf,
-} from '../domain/callback.ts';
+import { type Callback, stepIdOf } from '../domain/callback.ts';
 import type { Report } from '../domain/report.ts';
 import { DAY } from '../domain/time.ts';
 import { findOriginProblem } from '../ingest/origin.ts';
+import { transactionIdOf } from '../ingest/transaction-id.ts';
 import { isValidation } from '../ingest/validation-urls.ts';
 import { sendRequest } from '../outbound/client.ts';
 import { awaitAll, chunks } from '../platform/async.ts';
 import { logError } from '../platform/logger.ts';
 import { recordMetric } from '../platform/metrics.ts';
-import type { Reading } from '../providers/driver.ts';
 import { driverOf } from '../providers/registry/drivers.ts';
 import { inboundOf, settingsOf } from '../providers/stored.ts';
 import type { EmbeddedItem } from '../queues/jobs.ts';
@@ -22,7 +16,7 @@ import { Unreadable } from '../reading/unreadable.ts';
 import type { AppConfig } from '../store/apps.ts';
 import { advanceCallback, readCallback } from '../store/callbacks.ts';
 import { ItemTooLarge, readEmbedded } from '../store/collection.ts';
-import { logRetention } from '../store/unfinished.ts';
+import { type CallbackResult, withResult } from './callback-result.ts';
 import { confirmWithinLimit } from './confirmation.ts';
 import type { MatchContext } from './context.ts';
 import { sendOrSchedule } from './deferred-events.ts';
@@ -34,8 +28,6 @@ import { recordReport, stepOf } from './records.ts';
 const CONFIRM_FOR = 7 * DAY;
 const RECORD_IS_FULL = 'The record of this payment is full: it has had thousands of refunds, disputes or changes';
 const REPORTS_AT_ONCE = 25;
-
-type CallbackResult = Reading | { status: Exclude<CallbackStatus, 'processed'>; reason: string };
 
 /**
  * Takes a callback to its end. It stays `received` until every delivery that it owes exists, so whatever
@@ -63,7 +55,7 @@ export async function processCallback(
   const next =
     config && 'reports' in result
       ? await recordCallback(config, callback, result.reports, context)
-      : withResult(callback, result, Date.now());
+      : withResult({ ...callback, subject: config ? transactionIdOf(config.app, callback) : null }, result, Date.now());
   if (!(await advanceCallback(stored, next))) return;
   if (next.dueAt !== null) return retryAt(next.dueAt);
   recordMetric('Callbacks');
@@ -84,7 +76,8 @@ async function verifyAndRead({ app }: AppConfig, callback: Callback, context: Ma
     const confirmation =
       confirm && (await confirmWithinLimit(app, () => confirm(inbound, settings, sendRequest), context));
     if (!confirmation || confirmation.result === 'genuine') {
-      return driver.read({ ...inbound, answer: confirmation?.answer }, settings);
+      const authenticated = callback.tokenHash !== null || driver.signature !== undefined;
+      return { ...driver.read({ ...inbound, answer: confirmation?.answer }, settings), authenticated };
     }
     const waits = confirmation.result === 'unanswered' && Date.now() - callback.receivedAt < CONFIRM_FOR;
     return { status: waits ? 'received' : 'rejected', reason: confirmation.reason };
@@ -107,7 +100,8 @@ async function recordCallback(
     return withResult({ ...callback, subject }, { status: 'processed', reports }, Date.now());
   } catch (error) {
     if (!(error instanceof ItemTooLarge)) throw error;
-    return withResult(callback, { status: 'unreadable', reason: RECORD_IS_FULL }, Date.now());
+    const subject = transactionIdOf(config.app, callback);
+    return withResult({ ...callback, subject }, { status: 'unreadable', reason: RECORD_IS_FULL }, Date.now());
   }
 }
 
@@ -132,14 +126,4 @@ async function recordReports(
   const subjects: (string | null)[] = [];
   for (const some of chunks(reports, REPORTS_AT_ONCE)) subjects.push(...(await awaitAll(some.map(applyOne))));
   return subjects[0] ?? null;
-}
-
-function withResult(callback: Callback, result: CallbackResult, now: number): Callback {
-  const { status } = result;
-  const reason = 'reason' in result ? result.reason : null;
-  if (status === 'received') return { ...callback, reason, dueAt: nextConfirmationTime(callback, now) };
-  // Reprocessing never shortens a callback's life, and gives one that was wrongly rejected its full term.
-  const term = status === 'rejected' ? now + REJECTED_RETENTION : callback.receivedAt + logRetention();
-  const expiresAt = callback.run > 0 ? Math.max(term, callback.expiresAt) : term;
-  return { ...callback, status, reason, dueAt: null, expiresAt };
 }

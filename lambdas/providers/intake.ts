@@ -47,6 +47,9 @@ export interface Intake<Settings = Record<string, unknown>> {
     check(callback: Inbound, settings: Settings): string | null;
   };
 
+  /** For a provider whose `confirm` sends the body back, which must therefore be stored to the byte. */
+  postsBodyBack?: true;
+
   /**
    * For an unsigned provider that reads the reply: whether a callback looks like one of its own. This chooses the
    * acknowledgement when the app cannot be looked up, and proves nothing.

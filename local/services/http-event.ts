@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { unescape as decodeLeniently } from 'node:querystring';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { ACCOUNT_ID } from '../account.ts';
 import type { RouteMatch } from './routing.ts';
@@ -8,9 +9,10 @@ import type { RouteMatch } from './routing.ts';
 /** Only these arrive as text. Forms, and bodies with no content type, arrive as base64. */
 const TEXT_TYPES = /^(text\/|application\/(json|xml|javascript)\s*(;|$))/i;
 
+/** Despite its name, an HTTP API's `rawPath` is decoded, and is cut off at a `?` that the decoding reveals. */
 export function splitTarget(target = '/'): { rawPath: string; rawQueryString: string } {
-  const [rawPath = '', ...query] = target.split('?');
-  return { rawPath, rawQueryString: query.join('?') };
+  const [path = '', ...query] = target.split('?');
+  return { rawPath: decodeLeniently(path).replace(/\?.*/s, ''), rawQueryString: query.join('?') };
 }
 
 function joinRepeated(pairs: Iterable<readonly [string, string]>): Record<string, string> {

@@ -26,7 +26,7 @@ export function createRouter(routes: readonly RoutePlan[]): Router {
     .map((route) => {
       const [method = '', path = ''] = route.key.split(' ');
       const segments = path.split('/');
-      const pattern = new RegExp(`^${segments.map(segmentPattern).join('/')}$`);
+      const pattern = new RegExp(`^${segments.map(segmentPattern).join('/')}$`, 's');
       return { route, method, pattern, precedence: precedence(method, segments) };
     })
     .sort((first, second) => (first.precedence < second.precedence ? -1 : 1));

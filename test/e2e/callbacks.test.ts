@@ -1,10 +1,9 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { describe, expect, it } from '@jest/globals';
 import { post } from '../support/merchant.ts';
-import { c2b, stk } from '../support/mpesa.ts';
+import { c2b } from '../support/mpesa.ts';
 import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 
 const suite = useGateway();
 const bare = (app, rest = 'callback') => `${suite.gateway.origin}/api/pay/${app.id}/${rest}`;
@@ -167,15 +166,4 @@ describe('the body of a callback', () => {
     for (let round = 0; round < 2; round++) expect((await reprocess(app, callback)).status).toBe('processed');
     expect(hook.types()).toEqual(['payment.completed']);
   });
-});
-
-// Last, because it moves the clock.
-it('takes the old URL token for the overlap of a rotation, and then no more', async () => {
-  const app = await suite.merchant.app();
-  const rotated = await suite.merchant.ok('POST', `/apps/${app.id}/rotate-token`, { overlap_seconds: 600 });
-  const statuses = () =>
-    Promise.all([app, rotated].map(async ({ callback_url }) => (await post(callback_url, stk())).status));
-  expect(await statuses()).toEqual([200, 200]);
-  await suite.gateway.clock.advance(601_000);
-  await eventually(async () => expect(await statuses()).toEqual([401, 200]));
 });

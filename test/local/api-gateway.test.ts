@@ -28,10 +28,12 @@ test.each([
   expect((await seen(path, { method })).function).toBe(name);
 });
 
-test('an event has the raw path and query, joined values and separate cookies', async () => {
-  const { event } = await seen('/api/v1/a%20b?x=1&x=2&y=%3F?', { headers: { 'X-Mixed': 'Case', cookie: 'a=1; b=2' } });
+test('an event has the decoded path, the raw query, joined values and separate cookies', async () => {
+  const { event } = await seen('/api/v1/a%20b%2Fc%2541%3Fd?x=1&x=2&y=%3F?', {
+    headers: { 'X-Mixed': 'Case', cookie: 'a=1; b=2' },
+  });
   expect(event).toMatchObject({
-    rawPath: '/api/v1/a%20b',
+    rawPath: '/api/v1/a b/c%41',
     rawQueryString: 'x=1&x=2&y=%3F?',
     queryStringParameters: { x: '1,2', y: '??' },
     headers: { 'x-mixed': 'Case' },

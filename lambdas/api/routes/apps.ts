@@ -1,8 +1,6 @@
 import * as v from 'valibot';
 import type { App } from '../../domain/app.ts';
-import { randomHex } from '../../domain/ids.ts';
 import { SECOND } from '../../domain/time.ts';
-import { hashToken, seal } from '../../platform/crypto.ts';
 import { PROVIDER_NAMES, profileOf } from '../../providers/registry/profiles.ts';
 import { changeApp, createApp, deleteApp, listApps } from '../../store/apps.ts';
 import { allocateIds } from '../../store/counters.ts';
@@ -13,15 +11,10 @@ import { listOf, pagingQuery, renderPageOfAll } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { reschedulePull } from '../pull-requests.ts';
 import { route } from '../route.ts';
+import { newUrlToken, rotateUrlToken } from '../url-tokens.ts';
 import { appSchema, appView } from '../views/app.ts';
 
 const provider = v.picklist(PROVIDER_NAMES);
-
-/** Hex digits cannot spell any of the words that Daraja refuses in a URL. */
-async function newToken(appId: number): Promise<App['token']> {
-  const token = randomHex(16);
-  return { hash: hashToken(token), value: await seal(token, `app/${appId}`) };
-}
 
 export const appRoutes = [
   route({
@@ -42,7 +35,7 @@ export const appRoutes = [
         provider: body.provider,
         settings: {},
         credentials: null,
-        token: profileOf(body).urlToken ? await newToken(id) : null,
+        token: profileOf(body).urlToken ? await newUrlToken(id) : null,
         previousToken: null,
         requireToken: true,
         allowedIps: null,
@@ -106,20 +99,22 @@ export const appRoutes = [
     summary: 'Give an app a new URL token. The old one works for the overlap',
     method: 'POST',
     path: '/apps/{id}/rotate-token',
-    body: overlap,
+    body: v.strictObject({
+      ...overlap.entries,
+      revoke_earlier: v.optional(
+        v.pipe(v.boolean(), v.description('Ends the overlaps of tokens that were rotated before')),
+        false,
+      ),
+    }),
     reply: appSchema,
     async handle(request) {
       const app = await ownApp(request);
       if (!app.token) throw new ApiError(422, `A ${app.provider} app has no URL token`);
-      const token = await newToken(app.id);
-      const now = Date.now();
-      const until = now + request.body.overlap_seconds * SECOND;
-      const changed = await changeApp(app.id, (current) => ({
-        ...current,
-        token,
-        previousToken: current.token && { hash: current.token.hash, until },
-        updatedAt: now,
-      }));
+      const { overlap_seconds, revoke_earlier } = request.body;
+      const token = await newUrlToken(app.id);
+      const changed = await changeApp(app.id, (current) =>
+        rotateUrlToken(current, token, overlap_seconds * SECOND, revoke_earlier),
+      );
       return appView(orNotFound(changed, 'app'), request.caller);
     },
   }),

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
-import { CALLBACK_STATUSES, callbackBytes, reopenCallback } from '../../domain/callback.ts';
+import { CALLBACK_STATUSES, reopenCallback } from '../../domain/callback.ts';
+import { redactedBody } from '../../reading/credentials.ts';
 import { changeCallback, listCallbacks, readCallback } from '../../store/callbacks.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
@@ -39,13 +40,13 @@ export const callbackRoutes = [
   }),
   route({
     name: 'getCallback',
-    summary: 'Show a callback, with its exact bytes',
+    summary: 'Show a callback, with its bytes as they were sent, except for credentials',
     method: 'GET',
     path: '/callbacks/{id}',
     reply: v.object({ ...callbackSchema.entries, body_base64: v.string() }),
     async handle(request) {
       const { value } = orNotFound(await readCallback(await ownLogId('cb', request)), 'callback');
-      return { ...callbackView(value), body_base64: callbackBytes(value).toString('base64') };
+      return { ...callbackView(value), body_base64: redactedBody(value).toString('base64') };
     },
   }),
   route({

@@ -10,6 +10,7 @@ import { webhooks } from '../../store/apps.ts';
 import { deliveryMatches } from '../../store/deliveries.ts';
 import { findPayments } from '../../store/payments.ts';
 import { orNotFound } from '../errors.ts';
+import { subject } from '../fields.ts';
 import { findDeliveries, lookupForLedger } from '../log-lookup.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -50,10 +51,16 @@ export const storyRoute = route({
   summary: 'Show a transaction with its events, which webhooks got each, and why the others did not',
   method: 'GET',
   path: '/apps/{id}/transactions/{transaction_id}',
+  query: v.object({
+    transaction_id: v.pipe(
+      subject,
+      v.description('Replaces the id in the path, which cannot hold a `?` or end in `/`'),
+    ),
+  }),
   reply: storySchema,
   async handle(request) {
     const app = await ownApp(request);
-    const payments = await findPayments(app.id, request.params.transaction_id ?? '');
+    const payments = await findPayments(app.id, request.query.transaction_id ?? request.params.transaction_id ?? '');
     const { record, ledger } = orNotFound(
       payments.find((payment) => payment.record),
       'transaction',

@@ -1,7 +1,8 @@
 import * as v from 'valibot';
-import { CALLBACK_STATUSES, type Callback, callbackBytes } from '../../domain/callback.ts';
+import { CALLBACK_STATUSES, type Callback } from '../../domain/callback.ts';
 import { iso } from '../../domain/time.ts';
 import { FOUND_BY } from '../../domain/transaction.ts';
+import { redactCredentials, redactedBody } from '../../reading/credentials.ts';
 import { decodeText } from '../../reading/text.ts';
 import { integer, maybeText, time } from './records.ts';
 
@@ -26,7 +27,8 @@ export const callbackView = (callback: Callback): v.InferOutput<typeof callbackS
   received_at: iso(callback.receivedAt),
   source_ip: callback.sourceIp,
   content_type: callback.contentType,
-  body: decodeText(callbackBytes(callback), callback.contentType),
+  body: decodeText(redactedBody(callback), callback.contentType),
   status: callback.status,
-  reason: callback.reason,
+  // A reason can quote the start of an unreadable body.
+  reason: callback.reason && redactCredentials(callback.reason),
 });

@@ -8,7 +8,15 @@ export const ACCEPTED = jsonReply({ ResultCode: 0, ResultDesc: 'Accepted' });
 const BILL_MANAGER_ACCEPTED = jsonReply({ resmsg: 'Success', rescode: '200' });
 
 /** One for each kind of body besides C2B's. */
-const TELLTALE_FIELDS = ['stkCallback', 'Result', 'paidAmount', 'resultCode', 'CommandID', 'responseHeader'];
+const TELLTALE_FIELDS = [
+  'stkCallback',
+  'Result',
+  'paidAmount',
+  'resultCode',
+  'CommandID',
+  'SecurityCredential',
+  'responseHeader',
+];
 
 export const isC2b = (body: Fields): boolean => body.has('TransID', 'TransAmount');
 export const isBillManager = (body: Fields): boolean => body.has('paidAmount') && !isC2b(body);

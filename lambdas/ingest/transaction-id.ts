@@ -1,0 +1,17 @@
+import type { App } from '../domain/app.ts';
+import type { Callback } from '../domain/callback.ts';
+import { logWarning } from '../platform/logger.ts';
+import { driverOf } from '../providers/registry/drivers.ts';
+import { inboundOf } from '../providers/stored.ts';
+import { Unreadable } from '../reading/unreadable.ts';
+
+/** The payment that a callback names, so that a look-up finds a callback which left no record. Never throws. */
+export function transactionIdOf(app: App, callback: Callback): string | null {
+  try {
+    return driverOf(app).transactionId?.(inboundOf(callback)) ?? null;
+  } catch (error) {
+    // The error's message is left out, since it may quote the body.
+    if (!(error instanceof Unreadable)) logWarning('A driver failed', (error as Error).name, { callback: callback.id });
+    return null;
+  }
+}
