@@ -61,10 +61,13 @@ async function lookupsForReference(
     if (listed.is === 'pointer')
       return { ...(await lookupForId(appId, listed.transactionId)), position: listed.position };
     if (listed.is !== 'ledger') return undefined;
-    const { recordId: id, createdAt: created_at, arrivedAt = Date.parse(created_at) - HOUR } = listed.ledger;
-    return arrivedAt > until
-      ? undefined
-      : { ...lookupForLedger(listed.ledger), position: positionOfRecord({ id, created_at }) };
+    const { recordId: id, createdAt, arrivedAt = Date.parse(createdAt) - HOUR, expected } = listed.ledger;
+    if (arrivedAt > until) return undefined;
+    // Its order is in the list too, perhaps on another page, and brings its own events.
+    const ofOrder = expected?.reference && expected.terms ? [expected.id, expected.terms.checkoutRequestId] : [];
+    const { journals, subjects } = lookupForLedger(listed.ledger);
+    const position = positionOfRecord({ id, created_at: createdAt });
+    return { journals, subjects: subjects.filter((subject) => !ofOrder.includes(subject)), position };
   };
   const ofOrder = (order: Order): ListedLookup => ({
     journals: [],
