@@ -293,7 +293,7 @@ test.each([
 });
 
 test('warns of words that Daraja refuses in a URL', () => {
-  const warningsFor = (host) => mpesa.warnings(`https://${host}/api/pay/7-${'ec'.repeat(16)}/callback`);
+  const warningsFor = (host) => mpesa.warnings(`https://${host}/api/pay/7-${'ec'.repeat(16)}/callback`, {});
   expect(warningsFor('a1.execute-api.af-south-1.amazonaws.com')).toEqual([expect.stringMatching(/"exec".*`domain`/)]);
   expect(warningsFor('M-Pesa.example.com')).toEqual([expect.stringContaining('"m-pesa"')]);
   expect(warningsFor('pay.example.com')).toEqual([]);

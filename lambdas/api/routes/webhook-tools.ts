@@ -6,7 +6,7 @@ import { statusEventType } from '../../domain/ledger-events.ts';
 import { sampleEvent } from '../../domain/sample.ts';
 import { findMismatch } from '../../domain/webhook.ts';
 import { formatOf } from '../../formats/index.ts';
-import { driverOf } from '../../providers/of-app.ts';
+import { driverOf } from '../../providers/registry/drivers.ts';
 import { encodeItem } from '../../store/collection.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createDelivery } from '../../store/deliveries.ts';

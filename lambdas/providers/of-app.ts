@@ -1,2 +1,0 @@
-export { driverOf } from './registry/drivers.ts';
-export { inboundOf, settingsOf } from './stored.ts';
