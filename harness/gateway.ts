@@ -16,6 +16,7 @@ import {
   type RuntimeOptions,
   startRuntime,
 } from '../local/runtime.ts';
+import { LogWatcher } from './log-watcher.ts';
 import { RoleCheck } from './role-check.ts';
 
 export { type AwsAnswer, type AwsCall, awsError, type Interceptor } from '../local/runtime.ts';
@@ -29,7 +30,7 @@ export interface GatewayOptions extends Partial<RuntimeOptions> {
 }
 
 export interface RecordedCall extends AwsCall {
-  /** What the function was told; absent while the call is under way. */
+  /** The response that the function got. Absent while the call is under way. */
   answer?: AwsAnswer | 'drop';
 }
 
@@ -37,11 +38,13 @@ export interface Gateway extends Runtime {
   /** Every AWS call that the functions made, oldest first. Empty it with `calls.length = 0`. */
   readonly calls: RecordedCall[];
   readonly logs: LogLine[];
+  /** Absent if the gateway started on existing data, whose writes it did not see. */
+  readonly logWatcher?: LogWatcher;
   /** Every item of a table, as plain values. */
   items(table: TableName): Promise<Record<string, unknown>[]>;
   queueDepth(queue: QueueName): Promise<{ waiting: number; inFlight: number; delayed: number }>;
   purge(queue: QueueName): Promise<void>;
-  /** Stops, and gives a new gateway with the same port, data and clock. Stop that one instead. */
+  /** Stops this gateway and returns a new one with the same port, data and clock. Call `stop` on the new one. */
   restart(options?: GatewayOptions): Promise<Gateway>;
   /** Also deletes the temporary data, and rejects if a function made an AWS call that its role does not allow. */
   stop(): Promise<void>;
@@ -65,7 +68,17 @@ async function queueDepth({ clients, queueUrls }: Runtime, queue: QueueName) {
   };
 }
 
-async function open(options: GatewayOptions & { dataFolder: string }, discardData: () => Promise<void>) {
+/** Saves every sweep a second of waiting for a dead letter. A local queue hands over all it has without a long poll. */
+const skipSweeperLongPoll: Interceptor = (call, proceed) =>
+  proceed(
+    call.function === 'sweeper' && call.input.WaitTimeSeconds ? { ...call.input, WaitTimeSeconds: 0 } : undefined,
+  );
+
+async function startObserved(
+  options: GatewayOptions & { dataFolder: string },
+  discardData: () => Promise<void>,
+  logWatcher?: LogWatcher,
+): Promise<Gateway> {
   const { record = true } = options;
   const calls: RecordedCall[] = [];
   const logs: LogLine[] = [];
@@ -75,12 +88,13 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
     roleCheck.record(call);
     if (record) calls.push(recorded);
     recorded.answer = await proceed();
+    logWatcher?.record(call, recorded.answer);
     return recorded.answer;
   };
   const runtime = await startRuntime({
     loadOnDemand: true,
     ...options,
-    interceptors: [observe, ...(options.interceptors ?? [])],
+    interceptors: [observe, skipSweeperLongPoll, ...(options.interceptors ?? [])],
     onLog(line) {
       if (record) logs.push(line);
       if (process.env.TARISHI_TEST_LOG) process.stderr.write(`${line.source}: ${line.text}\n`);
@@ -93,6 +107,7 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
 
   const stopAndCheckRoles = async () => {
     await runtime.stop();
+    logWatcher?.close();
     const denied = await roleCheck.denied(runtime.blueprint);
     if (denied.length > 0) throw new Error(`AWS would have denied these calls:\n${denied.join('\n')}`);
   };
@@ -100,6 +115,7 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
     ...runtime,
     calls,
     logs,
+    logWatcher,
     items: (table) => items(runtime, table),
     queueDepth: (queue) => queueDepth(runtime, queue),
     async purge(queue) {
@@ -108,7 +124,7 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
     async restart(changes) {
       await stopAndCheckRoles();
       const port = Number(new URL(runtime.origin).port);
-      return open({ ...options, port, clockOffsetMs: runtime.clock.offsetMs, ...changes }, discardData);
+      return startObserved({ ...options, port, clockOffsetMs: runtime.clock.offsetMs, ...changes }, discardData);
     },
     stop: () => stopAndCheckRoles().finally(discardData),
   };
@@ -120,8 +136,8 @@ async function open(options: GatewayOptions & { dataFolder: string }, discardDat
  * Set TARISHI_TEST_LOG=1 to see what the functions log.
  */
 export async function startGateway(options: GatewayOptions = {}): Promise<Gateway> {
-  const dataFolder = options.dataFolder ?? (await mkdtemp(join(tmpdir(), 'tarishi-test-')));
-  return open({ ...options, dataFolder }, async () => {
-    if (!options.dataFolder) await rm(dataFolder, { recursive: true, force: true });
-  });
+  if (options.dataFolder) return startObserved({ ...options, dataFolder: options.dataFolder }, async () => undefined);
+  const dataFolder = await mkdtemp(join(tmpdir(), 'tarishi-test-'));
+  const discardData = () => rm(dataFolder, { recursive: true, force: true });
+  return startObserved({ ...options, dataFolder }, discardData, new LogWatcher());
 }

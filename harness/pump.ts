@@ -4,15 +4,15 @@ import { type QueueName, WORK_QUEUE_NAMES, type WorkQueueName } from '../lib/fun
 import { recordOf, succeeded } from '../local/services/queue-poller.ts';
 import type { Gateway } from './gateway.ts';
 
-/** Past every queue's visibility timeout and every lease. */
+/** Longer than every queue's visibility timeout and every lease. */
 export const REDELIVERY = 140 * SECOND;
-/** Past the time for which the sweeper leaves work to the queues. */
+/** Long enough for the sweeper to treat unfinished work as overdue. */
 export const OVERDUE = 4 * MINUTE;
 const MAX_ROUNDS = 200;
 
 /**
- * Does by hand what the pollers, Scheduler and the sweeper's timer do, for a gateway in which they are paused. The
- * caller therefore knows when nothing is running, and can move the clock without cutting a lease short.
+ * Runs the work of the queue pollers, Scheduler and the sweeper's timer step by step, for a gateway in which they are
+ * paused. Between steps nothing is running, so a test can assert without polling and can safely advance the clock.
  */
 export class Pump {
   readonly #gateway: Gateway;
@@ -21,6 +21,7 @@ export class Pump {
     this.#gateway = gateway;
   }
 
+  /** Receives up to ten messages, as a poller would. */
   async take(queue: QueueName): Promise<Message[]> {
     const { clients, queueUrls } = this.#gateway;
     const request = { QueueUrl: queueUrls[queue], MaxNumberOfMessages: 10 };
@@ -28,7 +29,7 @@ export class Pump {
     return (await clients.sqs.send(command)).Messages ?? [];
   }
 
-  /** Gives messages to a worker. Resolves to those that it finished, which stay in the queue. */
+  /** Invokes the queue's worker with these messages. Returns those that succeeded, without deleting them. */
   async hand(queue: WorkQueueName, messages: Message[]): Promise<Message[]> {
     const mapping = this.#gateway.blueprint.mappings.find((one) => one.queue === queue);
     if (!mapping) throw new Error(`No function consumes the ${queue} queue`);
@@ -46,7 +47,7 @@ export class Pump {
     await clients.sqs.send(new DeleteMessageBatchCommand({ QueueUrl: queueUrls[queue], Entries }));
   }
 
-  /** Runs all that is due now, and all that follows from it. Gives the number of messages handed over. */
+  /** Runs all that is due now, and all that follows from it. Returns the number of messages handled. */
   async drain(queues: readonly WorkQueueName[] = WORK_QUEUE_NAMES): Promise<number> {
     const { schedules, clock } = this.#gateway;
     for (const schedule of schedules.list().filter(({ dueAt }) => dueAt !== null && dueAt <= clock.now())) {
@@ -65,6 +66,7 @@ export class Pump {
     return handed;
   }
 
+  /** Advances the clock, then drains. */
   pass(milliseconds: number): Promise<number> {
     this.#gateway.clock.advance(milliseconds);
     return this.drain();
@@ -85,7 +87,7 @@ export class Pump {
     throw new Error('The queues and schedules never ran out');
   }
 
-  /** A sweep that fails is no failure of the caller's: there is another in a minute. */
+  /** Runs the sweeper once. Its failure is ignored, as on AWS, where it runs again in a minute. */
   async sweep(): Promise<void> {
     await this.#gateway.invoke('sweeper').catch(() => undefined);
   }

@@ -13,7 +13,7 @@ export interface Received {
   readonly json: any;
 }
 
-/** `hang` leaves the response open, to the test or for ever. */
+/** `hang` sends nothing, and leaves the response for the test to finish if it wants to. */
 export type Answer = number | { status: number; headers?: Record<string, string>; body?: string } | 'hang';
 export type Answering = (request: Received, count: number, response: ServerResponse) => Answer | Promise<Answer>;
 export type Receiver = Awaited<ReturnType<typeof receiver>>;

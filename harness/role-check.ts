@@ -9,7 +9,7 @@ interface Permission {
   readonly context?: Record<string, string>;
 }
 
-/** What IAM asks of a caller for this call. */
+/** The IAM permissions that a call needs. */
 function permissionsFor({ service, operation, input }: AwsCall): Permission[] {
   const action = `${service}:${operation}`;
   switch (service) {
@@ -40,7 +40,7 @@ export class RoleCheck {
 
   record(call: AwsCall): void {
     for (const permission of permissionsFor(call)) {
-      // Every schedule has a name of its own, and one from each group stands for the rest.
+      // Schedule names are unique, so check only one for each group.
       const resource = String(permission.resource).replace(/(:schedule\/[^/]+\/).*/, '$1*');
       const key = `${call.function} may not ${permission.action} on ${resource}`;
       this.needed.set(key, { ...permission, function: call.function });

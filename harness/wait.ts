@@ -18,3 +18,13 @@ export async function eventually<Result>(check: () => Result | Promise<Result>, 
     }
   }
 }
+
+/** Waits for a condition that is cheap to check. Returns false if it is still not met after `milliseconds`. */
+export async function becomesTrue(condition: () => boolean, milliseconds: number): Promise<boolean> {
+  const deadline = performance.now() + milliseconds;
+  while (!condition()) {
+    if (performance.now() >= deadline) return false;
+    await sleep(MIN_PAUSE_MS);
+  }
+  return true;
+}

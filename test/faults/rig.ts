@@ -29,16 +29,9 @@ export const refusing =
   (call, proceed) =>
     which(call) ? SERVER_ERROR : proceed();
 
-/** Every sweep would wait a second for a dead letter. */
-const withoutLongPoll: Interceptor = (call, proceed) =>
-  proceed(
-    call.function === 'sweeper' && call.input.WaitTimeSeconds ? { ...call.input, WaitTimeSeconds: 0 } : undefined,
-  );
-
 export const startPaused = (options = {}) =>
   startGateway({
     paused: ALL_ACTIVITIES,
-    interceptors: [withoutLongPoll],
     ...options,
   });
 
