@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { isUnmatched } from '../../lambdas/domain/movements.ts';
+import { isUnmatched } from '../../lambdas/domain/transaction.ts';
 import { appsWithOrders } from '../api/books.ts';
 import { get, getAll, getPage, nullIfMissing } from '../api/client.ts';
 import type { Callback, Delivery, ExpectedPayment, Story, Unmatched, Webhook } from '../api/types.ts';

@@ -63,10 +63,3 @@ function fullRefundOf(record: Transaction, paid: bigint, ledger: Ledger | undefi
   const transactionId = refund?.id ?? record.transaction_id;
   return [{ kind: 'refunded', transactionId, time, currency: record.currency, amount, fee: 0n }];
 }
-
-/** A completed incoming payment that no order has. */
-export const isUnmatched = (record: Transaction): boolean =>
-  record.status === 'STATUS_COMPLETED' &&
-  record.transaction_type === 'PAYMENT_IN' &&
-  record.parent_transaction_id === null &&
-  record.expected_payment_id === null;

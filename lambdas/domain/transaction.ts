@@ -106,3 +106,10 @@ export const isPhone = (account: string | null): account is string => /^[1-9]\d{
 
 /** Payers type references as they please, so case and spaces do not tell two apart. */
 export const referenceKey = (reference: string): string => reference.replace(/\s/g, '').toLowerCase();
+
+/** A completed incoming payment that no order has. */
+export const isUnmatched = (record: Transaction): boolean =>
+  record.status === 'STATUS_COMPLETED' &&
+  record.transaction_type === 'PAYMENT_IN' &&
+  record.parent_transaction_id === null &&
+  record.expected_payment_id === null;

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { isDate, isWithin } from '../../domain/calendar.ts';
 import { timeOf } from '../../domain/ids.ts';
-import { isUnmatched, paymentTime } from '../../domain/movements.ts';
+import { paymentTime } from '../../domain/movements.ts';
 import { DAY, iso } from '../../domain/time.ts';
-import { DIRECTIONS, STATUSES, type Transaction } from '../../domain/transaction.ts';
+import { DIRECTIONS, isUnmatched, STATUSES, type Transaction } from '../../domain/transaction.ts';
 import { positionOfRecord } from '../../store/listing.ts';
 import { type Page, pageInMemory } from '../../store/pages.ts';
 import { findPayments } from '../../store/payments.ts';
