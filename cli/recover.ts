@@ -1,88 +1,103 @@
 import type { Command } from 'commander';
 import { Gateway, type GatewayOptions, isPassing } from './api/client.ts';
-import type { Delivery, Webhook } from './api/resources.ts';
+import type { Delivery, Recovery, Webhook } from './api/resources.ts';
 import { gatewayCommand, parseCount, parseTime } from './options.ts';
 import { note, print, printJson, printRow, progress } from './output.ts';
-import { isAtRest } from './replay.ts';
 import { noWaitOption, pause, timeoutOption, type WaitOptions } from './waiting.ts';
 
 interface RecoverOptions extends GatewayOptions, WaitOptions {
   readonly since: string;
+  readonly missing?: boolean;
   readonly dryRun?: boolean;
 }
 
-/** Up to this many are read one by one. More are cheaper as pages of the log. */
-const FEW = 20;
+type Counts = Recovery['found'];
 
-/** As the gateway chooses them: by when they were abandoned, which a list cannot filter on. */
-async function findAbandoned(gateway: Gateway, { id, app_id }: Webhook, since: string): Promise<Delivery[]> {
-  progress('Looking for abandoned deliveries');
-  const abandoned = await gateway.list<Delivery>(`/apps/${app_id}/deliveries`, { webhook_id: id, status: 'abandoned' });
-  return abandoned.filter(({ test, updated_at }) => !test && updated_at >= since);
+async function countRecoverable(gateway: Gateway, id: number, { since, missing }: RecoverOptions): Promise<Counts> {
+  const total = { failed: 0, missing: 0 };
+  let cursor: string | undefined;
+  do {
+    progress(`Counting: ${total.failed + total.missing} so far`);
+    const query = { since, missing: missing ? 'true' : undefined, cursor };
+    const page: Counts & { next_cursor: string | null } = await gateway.get(`/webhooks/${id}/recoverable`, query);
+    total.failed += page.failed;
+    total.missing += page.missing;
+    cursor = page.next_cursor ?? undefined;
+  } while (cursor);
+  return total;
 }
 
-function reread(gateway: Gateway, { id, app_id }: Webhook, newestFirst: Delivery[]): Promise<Delivery[]> {
-  if (newestFirst.length <= FEW)
-    return Promise.all(newestFirst.map((one) => gateway.get<Delivery>(`/deliveries/${one.id}`)));
-  const span = { since: newestFirst.at(-1)?.created_at, until: newestFirst[0]?.created_at };
-  return gateway.list(`/apps/${app_id}/deliveries`, { webhook_id: id, ...span });
-}
+const totalOf = ({ failed, missing }: Counts): number => failed + missing;
 
-/** Gives those that have had their new attempt, once all have or none has for `patience` seconds. */
-async function watch(gateway: Gateway, webhook: Webhook, found: Delivery[], patience: number): Promise<Delivery[]> {
-  const waiting = new Map(found.map((delivery) => [delivery.id, delivery]));
-  const finished: Delivery[] = [];
-  let movedAt = performance.now();
-  while (waiting.size > 0 && performance.now() - movedAt < patience * 1000) {
-    const failed = finished.filter(({ status }) => status !== 'success').length;
-    progress(`Recovering: ${finished.length} of ${found.length} done, ${failed} failed`);
-    await pause(500);
-    const current = await reread(gateway, webhook, [...waiting.values()]).catch((error) => {
-      if (isPassing(error)) return [];
+/** Returns the recovery once it is done, or once its counts have not changed for `timeout` seconds. */
+async function watchRecovery(gateway: Gateway, started: Recovery, timeout: number): Promise<Recovery> {
+  let recovery = started;
+  let changedAt = performance.now();
+  while (recovery.status === 'running' && performance.now() - changedAt < timeout * 1000) {
+    const { found, delivered, failed_again } = recovery;
+    progress(`Recovering: ${delivered} of ${totalOf(found)} delivered, ${failed_again} failed again`);
+    await pause(250);
+    const latest = await gateway.get<Recovery>(`/recoveries/${started.id}`).catch((error) => {
+      if (isPassing(error)) return recovery;
       throw error;
     });
-    for (const delivery of current) {
-      const before = waiting.get(delivery.id);
-      if (!before || before.updated_at === delivery.updated_at || !isAtRest(delivery)) continue;
-      waiting.delete(delivery.id);
-      finished.push(delivery);
-      movedAt = performance.now();
-    }
+    if (JSON.stringify(latest) !== JSON.stringify(recovery)) changedAt = performance.now();
+    recovery = latest;
   }
-  return finished;
+  return recovery;
+}
+
+/** The deliveries of earlier events that have failed since the recovery began. */
+async function listFailedAgain(gateway: Gateway, webhook: Webhook, recovery: Recovery): Promise<Delivery[]> {
+  if (recovery.failed_again === 0) return [];
+  const query = { webhook_id: webhook.id, until: recovery.created_at };
+  const lists = ['abandoned', 'failed'].map((status) =>
+    gateway.list<Delivery>(`/apps/${webhook.app_id}/deliveries`, { ...query, status }),
+  );
+  return (await Promise.all(lists)).flat().filter(({ test, updated_at }) => !test && updated_at >= recovery.created_at);
+}
+
+/** In JSON, the count of failed deliveries is `abandoned`, since `failed` lists those that failed again. */
+const countsAsJson = ({ failed, missing }: Counts): object => ({ abandoned: failed, missing });
+
+function describeCounts({ failed, missing }: Counts, options: RecoverOptions): string {
+  const neverSent = options.missing ? ` Events never sent: ${missing}.` : '';
+  return `Deliveries that failed since ${options.since}: ${failed}.${neverSent}`;
 }
 
 async function recover(id: number, options: RecoverOptions): Promise<void> {
-  const { since, dryRun, wait, timeout, json } = options;
+  const { since, missing, dryRun, wait, timeout, json } = options;
   const gateway = new Gateway(options);
   const webhook = await gateway.get<Webhook>(`/webhooks/${id}`);
-  const found = await findAbandoned(gateway, webhook, since);
   if (webhook.state === 'disabled') note(`warning: webhook ${id} is disabled, and will go on missing new events`);
-  // Asked for even when none was found, since the list can lag.
-  if (!dryRun) await gateway.call('POST', `/webhooks/${id}/recover`, { since });
+  const start = (): Promise<Recovery> => gateway.call('POST', `/webhooks/${id}/recover`, { since, missing });
+  const scope = { webhook_id: id, since };
 
-  const summary = { webhook_id: id, since, abandoned: found.length };
-  if (dryRun || !wait || found.length === 0) {
-    const outlook = dryRun ? ' Nothing was sent.' : ' The gateway is sending them again.';
-    const empty = !dryRun && wait && { delivered: 0, failed: [], unfinished: 0 };
-    if (json) return printJson({ ...summary, ...empty });
-    return print(`Deliveries abandoned since ${since}: ${found.length}.${found.length > 0 ? outlook : ''}`);
+  if (dryRun || !wait) {
+    const counts = await countRecoverable(gateway, id, options);
+    const recovery_id = dryRun ? undefined : (await start()).id;
+    if (json) return printJson({ ...scope, recovery_id, ...countsAsJson(counts) });
+    const outlook = dryRun ? ' Nothing was sent.' : ' The gateway is sending them.';
+    return print(describeCounts(counts, options) + (totalOf(counts) > 0 ? outlook : ''));
   }
 
-  const finished = await watch(gateway, webhook, found, timeout);
-  const failed = finished.filter(({ status }) => status !== 'success');
-  const [delivered, unfinished] = [finished.length - failed.length, found.length - finished.length];
-  if (delivered < found.length) process.exitCode = 1;
-  if (json) return printJson({ ...summary, delivered, failed: failed.map((one) => one.id), unfinished });
+  const recovery = await watchRecovery(gateway, await start(), timeout);
+  const { id: recovery_id, status, found, delivered, failed_again, waiting: unfinished } = recovery;
+  const failed = await listFailedAgain(gateway, webhook, recovery);
+  if (status === 'running' || failed_again > 0) process.exitCode = 1;
+  const results = { status, delivered, failed: failed.map((one) => one.id), unfinished };
+  if (json) return printJson({ ...scope, recovery_id, ...countsAsJson(found), ...results });
+  if (status === 'done' && totalOf(found) === 0) return print(describeCounts(found, options));
   for (const one of failed) printRow([one.id, one.last_status_code ?? one.last_error ?? one.reason]);
-  const rest = unfinished > 0 ? `, and the gateway is still working on ${unfinished}` : '';
-  print(`Delivered ${delivered} of ${found.length}; ${failed.length} failed again${rest}.`);
+  const rest = status === 'running' ? `. The gateway has not finished, and is waiting for ${unfinished}` : '';
+  print(`Delivered ${delivered} of ${totalOf(found)}; ${failed_again} failed again${rest}.`);
 }
 
 export const recoverCommand = (): Command =>
-  gatewayCommand('recover', 'send again all that a webhook missed in an outage')
+  gatewayCommand('recover', 'resend all that a webhook missed in an outage')
     .argument('<webhook>', "the webhook's id", parseCount)
     .requiredOption('--since <time>', 'an ISO time, or an age such as 12h', parseTime)
+    .option('--missing', "also send the events that match today's rules and were never sent")
     .option('--dry-run', 'only count them')
     .addOption(noWaitOption())
     .addOption(timeoutOption(300, 'stop watching after this long without progress'))

@@ -14,7 +14,7 @@ interface Replayed {
   isGood: boolean;
 }
 
-export const isAtRest = ({ status }: Delivery): boolean => status !== 'pending' && status !== 'retrying';
+const isAtRest = ({ status }: Delivery): boolean => status !== 'pending' && status !== 'retrying';
 
 /** Waits until an attempt after the first `earlier` has its result, or the delivery ends without one. */
 export const nextAttempt = (gateway: Gateway, id: string, earlier: number, seconds: number): Promise<DeliveryDetail> =>

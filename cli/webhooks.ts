@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { Gateway, type GatewayOptions } from './api/client.ts';
 import type { App, DeliveryDetail, Webhook } from './api/resources.ts';
 import { confirm } from './confirm.ts';
@@ -13,6 +13,9 @@ interface Flags extends AppOptions, WebhookFlags {
   readonly description?: string;
   readonly unsigned?: boolean;
   readonly checkUrl?: boolean;
+  /** False for --no-rate-limit and --no-header. */
+  readonly rateLimit?: number | false;
+  readonly header?: [string, string][] | false;
 }
 
 const COLUMNS: Columns<Webhook> = {
@@ -25,9 +28,23 @@ const COLUMNS: Columns<Webhook> = {
   DESCRIPTION: (webhook) => webhook.description,
 };
 
+function parseRate(text: string): number {
+  if (/^\s*(\d+\.?\d*|\.\d+)\s*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('A rate is a number of requests a second, such as 5 or 0.5.');
+}
+
+function parseHeader(text: string, earlier: Flags['header'] = []): [string, string][] {
+  const [, name, value] = /^\s*([^:\s]+)\s*:(.*)$/s.exec(text) ?? [];
+  if (name && value) return [...(earlier || []), [name, value]];
+  throw new InvalidArgumentError('A header is a name, a colon and a value, such as "X-Gate: key".');
+}
+
 const withFieldFlags = (command: Command): Command =>
   withWebhookFlags(command)
     .addOption(new Option('--unsigned', 'send no signature, where the format allows').conflicts('secret'))
+    .option('--rate-limit <rate>', 'the most requests a second (default: 1 for slack, else no limit)', parseRate)
+    .option('--no-rate-limit', 'send as fast as events come')
+    .option('--header <name:value>', 'a fixed request header, kept secret; repeat it for more', parseHeader)
     .option('--description <text>', 'a note for people')
     .option('--check-url', 'refuse a URL that does not answer a GET')
     .option('--no-check-url', 'save the URL without trying it');
@@ -36,6 +53,8 @@ const fieldsOf = (flags: Flags): object => ({
   ...webhookFields(flags),
   ...(flags.unsigned && { webhook_secret: null }),
   callback_url: flags.callbackUrl,
+  rate_limit: flags.rateLimit === false ? null : flags.rateLimit,
+  headers: flags.header === undefined ? undefined : Object.fromEntries(flags.header || []),
   description: flags.description,
   check_url: flags.checkUrl,
 });
@@ -91,8 +110,9 @@ export function webhooksCommand(): Command {
       .argument('<callback-url>')
       .action(create),
     ofWebhook('show', 'show a webhook').action((id, options) => show(options, 'GET', `${id}`)),
-    withFieldFlags(ofWebhook('update', 'change a webhook; rules are replaced'))
+    withFieldFlags(ofWebhook('update', 'change a webhook; rules and headers are replaced'))
       .option('--no-rule', 'remove every rule')
+      .option('--no-header', 'remove every fixed header')
       .option('--callback-url <url>', 'a new URL')
       .action((id: number, flags: Flags) => show(flags, 'PATCH', `${id}`, fieldsOf(flags))),
     ofWebhook('enable', 'send to a webhook again').action(switchTo(true)),

@@ -40,6 +40,16 @@ export interface Delivery {
   updated_at: string;
 }
 
+export interface Recovery {
+  id: string;
+  status: 'running' | 'done';
+  found: { failed: number; missing: number };
+  delivered: number;
+  failed_again: number;
+  waiting: number;
+  created_at: string;
+}
+
 export interface Attempt {
   number: number;
   started_at: string;

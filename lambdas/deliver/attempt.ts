@@ -8,7 +8,8 @@ import {
 } from '../domain/delivery.ts';
 import { circuitOpenDelay, SLOW_AFTER } from '../domain/health.ts';
 import { type HttpOutcome, isResponse } from '../domain/http.ts';
-import { decideRetry, type RetryDecision } from '../domain/retry.ts';
+import { throttleDelivery } from '../domain/rate-limit.ts';
+import { decideRetry, type RetryDecision, retryAfterOf } from '../domain/retry.ts';
 import { SECOND } from '../domain/time.ts';
 import { sendRequest } from '../outbound/client.ts';
 import { backOff } from '../platform/async.ts';
@@ -18,9 +19,12 @@ import { archiveAttempt, changeDelivery, replaceDelivery } from '../store/delive
 import { newAttemptLog, redactResponse } from './attempt-log.ts';
 import type { DeliveryContext, StepResult } from './context.ts';
 import type { Destination } from './destination.ts';
+import { pauseEndpoint } from './turns.ts';
 
 /** An unrecorded success is sent again, so a worker tries to record a result until it has only this long to live. */
 const MIN_REMAINING_MS = 5 * SECOND;
+
+const TOO_MANY_REQUESTS = 429;
 
 /** Takes the lease, sends, and records the result. */
 export async function attemptDelivery(
@@ -30,7 +34,7 @@ export async function attemptDelivery(
   context: DeliveryContext,
 ): Promise<StepResult> {
   const delivery = stored.value;
-  const { webhook } = destination;
+  const { webhook, endpoint, rateLimit } = destination;
   await archiveAttempt(delivery);
   const startedAt = Date.now();
   const number = attemptCount(delivery) + 1;
@@ -55,9 +59,19 @@ export async function attemptDelivery(
     response_body: isResponse(response) ? response.body : null,
     error: isResponse(outcome) ? null : outcome.error,
   };
+
+  if (rateLimit && isResponse(outcome) && outcome.status === TOO_MANY_REQUESTS) {
+    const retryAfter = retryAfterOf(outcome, Date.now());
+    await pauseEndpoint(endpoint, rateLimit, Date.now() + retryAfter);
+    const throttle = (current: Delivery): Delivery => throttleDelivery(current, finished, retryAfter, Date.now());
+    return recordResult(leased, throttle, context).finally(() => marking);
+  }
+
   const decision = decideAfterAttempt(outcome, final, delivery, destination, isProbe);
   recordMetric(decision.result === 'success' ? 'Delivered' : 'AttemptsFailed');
-  const settled = await recordResult(leased, finished, decision, !isProbe && !delivery.replay, context);
+  const counts = !isProbe && !delivery.replay;
+  const finish = (current: Delivery): Delivery => finishAttempt(current, finished, decision, counts, Date.now());
+  const settled = await recordResult(leased, finish, context);
 
   await marking;
   if (webhook && decision.result === 'success') await context.reportHealth(webhook, { kind: 'success' });
@@ -73,10 +87,10 @@ export async function attemptDelivery(
       gone,
     });
   }
-  return settled ?? 'handed over';
+  return settled;
 }
 
-/** A probe and a replay stand outside the policy, and each has a policy of a single step. */
+/** A probe or a replay does not use the webhook's retry delays. If it fails, the delivery goes back to waiting. */
 export function decideAfterAttempt(
   outcome: HttpOutcome,
   final: boolean,
@@ -93,20 +107,18 @@ export function decideAfterAttempt(
   return decideRetry(policy, outcome, spent, now);
 }
 
+/** Applies an attempt's result, unless the lease has passed to another worker. */
 async function recordResult(
   leased: Stored<Delivery>,
-  finished: Attempt,
-  decision: RetryDecision,
-  counts: boolean,
+  withResult: (current: Delivery) => Delivery,
   { remainingTime }: DeliveryContext,
-): Promise<Delivery | undefined> {
+): Promise<StepResult> {
   const isOurs = (current: Delivery): boolean =>
-    current.leaseUntil === leased.value.leaseUntil && attemptCount(current) === finished.number;
-  const apply = (current: Delivery): Delivery =>
-    isOurs(current) ? finishAttempt(current, finished, decision, counts, Date.now()) : current;
+    current.leaseUntil === leased.value.leaseUntil && attemptCount(current) === attemptCount(leased.value);
+  const apply = (current: Delivery): Delivery => (isOurs(current) ? withResult(current) : current);
   for (let tries = 1; ; tries++) {
     try {
-      return await changeDelivery(leased.value.id, apply, leased);
+      return (await changeDelivery(leased.value.id, apply, leased)) ?? 'handed over';
     } catch (error) {
       if (remainingTime() < MIN_REMAINING_MS) throw error;
       await backOff(tries + 4);

@@ -3,11 +3,13 @@ import type { Enqueue } from '../queues/send.ts';
 import type { WorkerContext } from '../queues/worker.ts';
 import type { ResolveDestination } from './destination.ts';
 import type { ReportHealth } from './health-updates.ts';
+import type { RequestTurn } from './turns.ts';
 
 /** What the delivery jobs of one batch share. */
 export interface DeliveryContext extends WorkerContext {
   queue: 'delivery' | 'retry';
   reportHealth: ReportHealth;
+  requestTurn: RequestTurn;
   resolveDestination: ResolveDestination;
   enqueue: Enqueue;
 }

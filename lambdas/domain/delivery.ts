@@ -17,7 +17,7 @@ export const LEASE_MS = ATTEMPT_TIMEOUT_MS + 20 * SECOND;
 /** A delivery that keeps killing its worker must end too. */
 const MAX_INTERRUPTIONS = 5;
 
-/** An expected payment's own URL. */
+/** An order's own `webhook_url`. */
 export interface PaymentTarget {
   kind: 'payment';
   id: string;
@@ -28,7 +28,7 @@ export interface PaymentTarget {
 
 export type DeliveryTarget = { kind: 'webhook'; id: number } | { kind: 'sms'; id: number } | PaymentTarget;
 
-/** As the API shows it. It is logged before it is sent, and has neither status nor error until it has a result. */
+/** One request, as the API shows it. It is logged before it is sent, with no status or error until it has a result. */
 export interface Attempt {
   number: number;
   started_at: string;
@@ -55,6 +55,10 @@ export interface Delivery {
   listener?: true;
   /** Set when no record's journal names the event, so that only an index can find it by its subject. */
   unjournaled?: true;
+  /** Set when its webhook's deliveries are found by reading the app's log. See `Webhook.unindexed`. */
+  unindexed?: true;
+  /** The recovery that found its event missing. */
+  createdBy?: string;
 
   status: DeliveryStatus;
   /** Why it is abandoned, or is waiting without an attempt having failed. */
@@ -62,9 +66,11 @@ export interface Delivery {
   /** Null once it is finished. */
   dueAt: number | null;
   leaseUntil: number | null;
-  /** When it was first put off without an attempt. */
+  /** When it was first postponed without an attempt. */
   waitingSince: number | null;
-  /** Asked for by hand: one attempt outside the policy, after which the schedule resumes, if there was one. */
+  /** When a run of 429s began, under a rate limit. */
+  throttledSince?: number;
+  /** Set while a replay is waiting. It is one attempt outside the policy. If it fails, retries go on at `resumeAt`. */
   replay: { resumeAt: number | null } | null;
   /** A replay was asked for while an attempt was in flight. */
   replayNext?: true;
@@ -80,13 +86,17 @@ export interface Delivery {
 
 type NewDeliveryFields = Pick<
   Delivery,
-  'appId' | 'accountId' | 'target' | 'event' | 'callback' | 'test' | 'unjournaled'
+  'appId' | 'accountId' | 'target' | 'event' | 'callback' | 'test' | 'unjournaled' | 'unindexed' | 'listener'
 >;
+
+/** The id depends only on the event and the target, which is what keeps a target from getting an event twice. */
+export const deliveryId = (appId: number, event: Event, target: DeliveryTarget): string =>
+  `dlv_${appId}_${eventPosition(event)}${target.kind[0]}${target.kind === 'payment' ? '' : target.id}`;
 
 export function newDelivery(fields: NewDeliveryFields, now: number): Delivery {
   const { appId, event, target } = fields;
   return {
-    id: `dlv_${appId}_${eventPosition(event)}${target.kind[0]}${target.kind === 'payment' ? '' : target.id}`,
+    id: deliveryId(appId, event, target),
     ...fields,
     status: 'pending',
     reason: null,
@@ -153,7 +163,7 @@ export function finishAttempt(
   counts: boolean,
   now: number,
 ): Delivery {
-  const { replayNext, ...rest } = delivery;
+  const { replayNext, throttledSince: _ended, ...rest } = delivery;
   const succeeded = decision.result === 'success';
   const settled: Delivery = {
     ...rest,
@@ -191,6 +201,13 @@ export const postponeDelivery = (delivery: Delivery, until: number, reason: stri
   waitingSince: delivery.waitingSince ?? now,
   updatedAt: now,
 });
+
+export const ENDPOINT_BUSY = 'Waiting its turn: the endpoint is slow, and has as many requests open as it may';
+export const ENDPOINT_DOWN = 'Waiting for the endpoint to come back. This uses up no attempts';
+
+/** Whether it has had no attempt, because its endpoint is down or is not answering. */
+export const isWaitingForEndpoint = ({ status, reason }: Delivery): boolean =>
+  status === 'pending' && (reason === ENDPOINT_DOWN || reason === ENDPOINT_BUSY);
 
 export function replayDelivery(delivery: Delivery, now: number): Delivery {
   if (delivery.leaseUntil !== null) return { ...delivery, replayNext: true };

@@ -10,7 +10,7 @@ import { applyHealthSignal, type Health, type HealthSignal, isFailing, shouldDis
 import { eventId } from './ids.ts';
 import { findUnmetRule, type Rule, type Rules } from './rules.ts';
 import type { Sealed } from './sealed.ts';
-import { iso, isoOrNull } from './time.ts';
+import { iso, isoOrNull, MINUTE } from './time.ts';
 import { redactQuery } from './url.ts';
 
 export const MAX_WEBHOOKS = 50;
@@ -43,6 +43,12 @@ export interface Webhook {
   owed: OperationalEvent[];
   /** Only a listener has this. It is deleted after that time. */
   listeningUntil?: number;
+  /**
+   * The span of event times whose deliveries have no entry in the `byWebhook` index. An app's first webhook usually
+   * gets every payment, so its deliveries are quickly found in the app's log, and each saves a write. The span ends
+   * when the webhook is given rules, or stops asking for completed payments.
+   */
+  unindexed?: { since: number; until: number | null };
   createdAt: number;
   updatedAt: number;
 }
@@ -78,6 +84,24 @@ export const rateLimitOf = (
 /** Whether a webhook asks for any `webhook.*` event. */
 export const wantsHealthNotices = ({ events }: Pick<Webhook, 'events'>): boolean =>
   OPERATIONAL_EVENTS.some((type) => subscribesTo(events, type));
+
+const getsEveryPayment = ({ events, rules }: Webhook): boolean =>
+  subscribesTo(events, 'payment.completed') && rules.field === null && rules.conditions.length === 0;
+
+/** For an app's first webhook. */
+export const startUnindexedSpan = (webhook: Webhook): Webhook =>
+  getsEveryPayment(webhook) ? { ...webhook, unindexed: { since: webhook.createdAt, until: null } } : webhook;
+
+/** For a webhook that has been changed. The span ends a little later, since a matcher may still hold the old one. */
+export function endUnindexedSpanIfNarrowed(webhook: Webhook): Webhook {
+  const { unindexed, updatedAt } = webhook;
+  if (unindexed?.until !== null || getsEveryPayment(webhook)) return webhook;
+  return { ...webhook, unindexed: { ...unindexed, until: updatedAt + 5 * MINUTE } };
+}
+
+export function isUnindexedAt({ unindexed }: Webhook, time: number): boolean {
+  return unindexed !== undefined && time >= unindexed.since && time <= (unindexed.until ?? time);
+}
 
 /** Texts the payer of a completed payment. */
 export interface AutoResponse {

@@ -1,15 +1,18 @@
 import { abandonDelivery, type Delivery, type DeliveryTarget, newDelivery } from '../domain/delivery.ts';
 import { type Event, isTransactionEvent, subscribesTo } from '../domain/event.ts';
 import { needsRetryQueue } from '../domain/health.ts';
+import { isListener } from '../domain/listener.ts';
+import { isLateEvent } from '../domain/recovery.ts';
 import { findUnmetRule } from '../domain/rules.ts';
 import { isPhone, type Json } from '../domain/transaction.ts';
-import { DISABLED, findMismatch, type Webhook } from '../domain/webhook.ts';
+import { DISABLED, findMismatch, isUnindexedAt, type Webhook } from '../domain/webhook.ts';
 import { formatOf } from '../formats/index.ts';
 import { awaitAll } from '../platform/async.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import type { AppConfig } from '../store/apps.ts';
 import { embedItem, encodeItem } from '../store/collection.ts';
 import { createDelivery } from '../store/deliveries.ts';
+import { logEvent } from '../store/event-log.ts';
 import { getOrder } from '../store/orders.ts';
 import { claimText } from '../store/texted-payments.ts';
 import type { MatchContext } from './context.ts';
@@ -28,6 +31,8 @@ interface Source {
   /** The provider's JSON. */
   quote?(): Promise<Json>;
   unjournaled?: true;
+  /** Set for an event that the merchant published. No record keeps its body. */
+  published?: true;
 }
 
 /** Creates and queues the deliveries of events. Each is created once, however often this is repeated. */
@@ -38,19 +43,28 @@ export async function fanOut(
   source: Source = {},
 ): Promise<void> {
   const { id: appId, accountId } = config.app;
-  const address = async ({ event, target, format, webhook }: Recipient): Promise<void> => {
-    const callback = format && formatOf(format).quotesCallback ? await source.quote?.() : undefined;
-    const fields = { appId, accountId, target, event, callback, unjournaled: source.unjournaled };
-    return dispatch(newDelivery(fields, Date.now()), webhook, context);
-  };
+  const send = async (recipient: Recipient): Promise<void> =>
+    dispatch(await deliveryTo(recipient, { appId, accountId }, source), recipient.webhook, context);
   for (const event of events) {
+    if (source.published || isLateEvent(event)) await logEvent({ appId, event, unjournaled: source.unjournaled });
     const recipients = [
       ...(await matchingWebhooks(config, event)),
       ...(await orderUrlOf(appId, eventForOrderUrl(event, events))),
       ...(await matchingAutoResponses(config, event)),
     ];
-    await awaitAll(recipients.map(address));
+    await awaitAll(recipients.map(send));
   }
+}
+
+export async function deliveryTo(
+  { event, target, format, webhook }: Recipient,
+  { appId, accountId }: Pick<Delivery, 'appId' | 'accountId'>,
+  { quote, unjournaled }: Source,
+): Promise<Delivery> {
+  const callback = format && formatOf(format).quotesCallback ? await quote?.() : undefined;
+  const unindexed = (webhook && isUnindexedAt(webhook, Date.parse(event.timestamp))) || undefined;
+  const listener = isListener(webhook) || undefined;
+  return newDelivery({ appId, accountId, target, event, callback, unjournaled, unindexed, listener }, Date.now());
 }
 
 async function matchingWebhooks({ webhooks }: AppConfig, event: Event): Promise<Recipient[]> {

@@ -42,7 +42,7 @@ export async function publishEvent(appId: number, given: Event, context: MatchCo
   if (!keepsRecords && isTransactionEvent(given) && given.data.reference) {
     await listUnderReference(given.data, given.data.reference);
   }
-  await fanOut(config, events, context, { unjournaled: true });
+  await fanOut(config, events, context, { unjournaled: true, published: true });
 }
 
 /** An event is sent even if its record has no room for it. */

@@ -28,8 +28,8 @@ const TRANSPORTS = {
 };
 
 /**
- * The one way out of the gateway. It checks the address that it connects to, follows no redirect, and spends at
- * most the timeout on a response, of which it reads a limited amount.
+ * The gateway's only HTTP client. It checks the address that it connects to and follows no redirect. It limits both
+ * the time that a response may take and how much of it is read.
  */
 export const sendRequest: HttpClient = ({ method, url, headers, body, maxResponseBytes }, timeoutMs) => {
   const { promise, resolve } = Promise.withResolvers<HttpOutcome>();
@@ -43,7 +43,10 @@ export const sendRequest: HttpClient = ({ method, url, headers, body, maxRespons
     const target = checkUrl(url);
     const { request: open, agent, ready } = TRANSPORTS[target.protocol === 'https:' ? 'https' : 'http'];
     const auth = credentialsOf(target);
-    const request = open(Object.assign(target, { username: '', password: '' }), { method, headers, auth, agent });
+    // By default Node gives each address but the last 250 ms to connect. A distant server needs longer, and its last
+    // address is often IPv6, which Lambda cannot reach.
+    const options = { method, headers, auth, agent, autoSelectFamilyAttemptTimeout: Math.ceil(timeoutMs / 3) };
+    const request = open(Object.assign(target, { username: '', password: '' }), options);
     const deadline = setTimeout(() => request.destroy(new Error(`No answer within ${timeoutMs / 1000} s`)), timeoutMs);
     request.on('socket', (socket) => {
       connected = request.reusedSocket;

@@ -20,7 +20,7 @@ export type DeliveryJob = { kind: 'delivery'; id: string; embedded?: EmbeddedIte
 
 export type Job = MatchJob | DeliveryJob;
 
-/** A job that Scheduler sends also holds the time that it was scheduled for. */
+/** A job that a timer sends also holds the time that it was scheduled for. */
 export type ScheduledJob = Job & { scheduledFor?: number };
 
 /** `delivery` takes first attempts to healthy endpoints, and `retry` all other deliveries. */

@@ -15,12 +15,19 @@ export async function scheduleJob(time: number, job: Job, appId: number, send: E
   await createSchedule(time, job);
 }
 
+/** Runs a job within a second of its time, however far off that is, by as many SQS delays as it takes. */
+export function scheduleJobPrecisely(time: number, job: Job, appId: number | undefined, send: Enqueue): Promise<void> {
+  const scheduled: ScheduledJob = { ...job, scheduledFor: time };
+  const delaySeconds = Math.min(secondsUntil(time), MAX_DELAY_SECONDS);
+  return send(requeueTarget(job), { job: scheduled, appId, delaySeconds });
+}
+
 /**
- * Queues a job again, with a delay, if its schedule fired early. Its consumer would drop it as a duplicate, and the
- * work would then wait for the sweeper.
+ * Queues a job again, with a delay, if it came before the time that it was scheduled for. Its consumer would drop it
+ * as a duplicate, and the work would then wait for the sweeper.
  */
 export async function requeueIfEarly(job: ScheduledJob): Promise<boolean> {
   if (job.scheduledFor === undefined || isDue(job.scheduledFor, Date.now())) return false;
-  await enqueue(requeueTarget(job), { job, delaySeconds: Math.min(secondsUntil(job.scheduledFor), MAX_DELAY_SECONDS) });
+  await scheduleJobPrecisely(job.scheduledFor, job, undefined, enqueue);
   return true;
 }

@@ -2,7 +2,7 @@ import type { Message } from '../domain/message.ts';
 import type { MessageHistory } from '../domain/message-history.ts';
 import { Collection } from './collection.ts';
 import { listingAttributes, positionOfRecord, timePartition } from './listing.ts';
-import { type Page, type PageRequest, readPage } from './pages.ts';
+import { type Page, type PageRequest, readPage, type ShardedLog } from './pages.ts';
 import { type Key, stateTable } from './table.ts';
 
 const keyOf = (appId: number, messageId: string): Key => ({ pk: `msg#${appId}#${messageId}`, sk: 'msg' });
@@ -11,6 +11,12 @@ const messages = new Collection<MessageHistory>({
   table: stateTable,
   key: ({ record }) => keyOf(record.sms_app_id, record.message_id),
   attributes: ({ record }) => listingAttributes('msg', record.sms_app_id, positionOfRecord(record)),
+});
+
+const messageLog = (appId: number): Omit<ShardedLog<MessageHistory, never>, 'select'> => ({
+  table: stateTable,
+  index: 'byTime',
+  name: timePartition('msg', appId),
 });
 
 export const getMessage = (appId: number, messageId: string): Promise<MessageHistory | undefined> =>
@@ -22,6 +28,9 @@ export const changeMessage = (
   apply: (known: MessageHistory | undefined) => MessageHistory,
 ): Promise<MessageHistory> => messages.change(keyOf(appId, messageId), apply, 'missing');
 
+export const listMessageHistories = (appId: number, page: PageRequest): Promise<Page<MessageHistory>> =>
+  readPage({ ...messageLog(appId), select: (history: MessageHistory) => history }, page);
+
 export function listMessages(
   appId: number,
   status: Message['status'] | undefined,
@@ -29,5 +38,5 @@ export function listMessages(
 ): Promise<Page<Message>> {
   const select = ({ record }: MessageHistory): Message | undefined =>
     !status || record.status === status ? record : undefined;
-  return readPage({ table: stateTable, index: 'byTime', name: timePartition('msg', appId), select }, page);
+  return readPage({ ...messageLog(appId), select }, page);
 }

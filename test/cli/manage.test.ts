@@ -94,6 +94,14 @@ describe('webhooks', () => {
       events: null,
       signing: 'none',
     });
+    const paced = ['--rate-limit', '2.5', '--header', 'X-Gate: a:b', '--header', 'X-Shop:7'];
+    expect(await tarishi.json('webhooks', 'update', id, ...paced)).toMatchObject({
+      rate_limit: 2.5,
+      headers: { 'X-Gate': 'a:b', 'X-Shop': '7' },
+    });
+    expect(await tarishi.json('webhooks', 'update', id)).toMatchObject({ rate_limit: 2.5, headers: { 'X-Shop': '7' } });
+    const { rate_limit, headers } = await tarishi.json('webhooks', 'update', id, '--no-rate-limit', '--no-header');
+    expect([rate_limit, headers]).toEqual([null, {}]);
     const { webhook_secret } = await tarishi.json('webhooks', 'rotate-secret', id);
     expect(await tarishi.json('webhooks', 'disable', id)).toMatchObject({ enabled: false, webhook_secret });
     expect(await tarishi.json('webhooks', 'enable', id)).toMatchObject({ enabled: true });
@@ -201,6 +209,11 @@ describe('replay and recover', () => {
       code: 0,
       stdout: 'Delivered 1 of 1; 0 failed again.\n',
     });
+
+    const later = await app.hook({ field: 'transaction_id', comparator: 'equals', keyword: refused.TransID });
+    const missed = ['recover', later.id, '--since', '1h', '--missing'];
+    expect((await tarishi.run(...missed, '--dry-run')).stdout).toMatch(/: 0. Events never sent: 1. Nothing was sent/);
+    expect(await tarishi.json(...missed)).toMatchObject({ abandoned: 0, missing: 1, delivered: 1 });
   }, 120_000);
 
   it('reads a callback again', async () => {

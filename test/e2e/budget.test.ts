@@ -44,9 +44,9 @@ describe('one C2B callback, delivered once by warm functions', () => {
     expect(callsOf('delivery')).toEqual(['GetItem state', 'PutItem log', 'PutItem log']);
   });
 
-  it('takes 9 write units, and the sweeper one for its watermark', () => {
+  it('takes 8 write units, and the sweeper one for its watermark', () => {
     expect(callsOf('sweeper').filter((call) => /^(Put|Update)/.test(call))).toEqual(['PutItem state']);
-    expect(at.usage.writeUnits).toBe(9 + 1);
+    expect(at.usage.writeUnits).toBe(8 + 1);
   });
 
   it('leaves room in every item for longer names and URLs', () => {

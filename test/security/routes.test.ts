@@ -36,10 +36,12 @@ async function furnish(merchant) {
     importStatementRows: { payments: [] },
     createAutoResponse: { sms_app_id: sms.id, template: 'Asante', enabled: false },
   };
+  const queries = { countRecoverable: '?since=2026-01-01' };
   const ids = {
     accounts: merchant.id,
     apps: app.id,
     webhooks: hook.id,
+    recoveries: (await merchant.ok('POST', `/webhooks/${hook.id}/recover`, bodies.recoverWebhook)).id,
     keys: (await merchant.ok('POST', '/keys', bodies.createKey)).id,
     callbacks: (await app.log('callbacks'))[0].id,
     deliveries: (await app.log('deliveries'))[0].id,
@@ -51,7 +53,9 @@ async function furnish(merchant) {
       name: operation.operationId,
       method: method.toUpperCase(),
       template,
-      path: template.replace('{id}', ids[template.split('/')[1]]).replace('{transaction_id}', payment.TransID),
+      path:
+        template.replace('{id}', ids[template.split('/')[1]]).replace('{transaction_id}', payment.TransID) +
+        (queries[operation.operationId] ?? ''),
       body: method === 'get' ? undefined : (bodies[operation.operationId] ?? {}),
       success: Number(Object.keys(operation.responses)[0]),
     })),

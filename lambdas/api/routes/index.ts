@@ -14,6 +14,7 @@ import { attachRoute } from './order-attach.ts';
 import { pushRoute } from './order-push.ts';
 import { orderRoutes } from './orders.ts';
 import { publishRoute } from './publish.ts';
+import { recoverRoutes } from './recover.ts';
 import { statementRoutes } from './statements.ts';
 import { statusRoute } from './status.ts';
 import { storyRoute } from './story.ts';
@@ -25,7 +26,7 @@ import { webhookRoutes } from './webhooks.ts';
 export const ROUTES_BY_TOPIC: Readonly<Record<string, readonly Route[]>> = {
   'Accounts and keys': accountRoutes,
   Apps: appRoutes,
-  Webhooks: [...webhookRoutes, ...webhookToolRoutes, listenRoute, healthRoute, formatsRoute],
+  Webhooks: [...webhookRoutes, ...webhookToolRoutes, ...recoverRoutes, listenRoute, healthRoute, formatsRoute],
   Logs: [transactionsRoute, storyRoute, messagesRoute, ...callbackRoutes, ...deliveryRoutes],
   Books: [...bookRoutes, unmatchedRoute],
   Statements: statementRoutes,

@@ -10,12 +10,11 @@ import { driverOf } from '../../providers/registry/drivers.ts';
 import { encodeItem } from '../../store/collection.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createDelivery } from '../../store/deliveries.ts';
-import { createTask } from '../../store/tasks.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { invalidField, orNotFound } from '../errors.ts';
 import { eventName, eventsField, resolveEventNames, resolveEventType } from '../event-names.ts';
-import { format, instant, wholeNumber } from '../fields.ts';
+import { format, wholeNumber } from '../fields.ts';
 import { findOwnApp, ownApp, ownWebhook } from '../owned.ts';
 import { route } from '../route.ts';
 import { NO_RULES, ruleFields, withRuleFields } from '../rule-fields.ts';
@@ -62,32 +61,6 @@ export const webhookToolRoutes = [
       await createDelivery(encodeItem(delivery));
       await enqueueBestEffort('delivery', { kind: 'delivery', id: delivery.id }, appId);
       return { delivery_id: delivery.id };
-    },
-  }),
-  route({
-    name: 'recoverWebhook',
-    summary: 'Replay, in the background, every delivery that was abandoned since a time',
-    method: 'POST',
-    path: '/webhooks/{id}/recover',
-    body: v.strictObject({ since: instant }),
-    status: 202,
-    reply: v.object({ id: v.string() }),
-    async handle(request) {
-      const { id: webhookId, appId } = await ownWebhook(request);
-      const id = `rec_${randomHex(12)}`;
-      const { since } = request.body;
-      await createTask({
-        kind: 'recover',
-        id,
-        appId,
-        webhookId,
-        since,
-        cursor: null,
-        createdAt: Date.now(),
-        done: false,
-      });
-      await enqueueBestEffort('match', { kind: 'task', id }, appId);
-      return { id };
     },
   }),
   route({

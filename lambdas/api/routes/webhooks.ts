@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import { newSigningSecret } from '../../domain/account.ts';
+import { isListener } from '../../domain/listener.ts';
 import { SECOND } from '../../domain/time.ts';
-import { MAX_WEBHOOKS } from '../../domain/webhook.ts';
+import { endUnindexedSpanIfNarrowed, MAX_WEBHOOKS, startUnindexedSpan } from '../../domain/webhook.ts';
 import { webhooks } from '../../store/apps.ts';
 import { allocateIds } from '../../store/counters.ts';
 import { addIfSubscriber } from '../../store/notice-subscribers.ts';
@@ -25,7 +26,9 @@ export const webhookRoutes = [
     status: 201,
     reply: webhookSchema,
     async handle(request) {
-      const webhook = await newWebhook(await ownApp(request), await allocateIds('webhook'), request.body);
+      const given = await newWebhook(await ownApp(request), await allocateIds('webhook'), request.body);
+      const isFirst = !isListener(given) && (await webhooks.list(given.appId)).every(isListener);
+      const webhook = isFirst ? startUnindexedSpan(given) : given;
       await addIfSubscriber(webhook);
       if (!(await webhooks.create(webhook, MAX_WEBHOOKS)))
         throw new ApiError(422, `An app can have at most ${MAX_WEBHOOKS} webhooks`);
@@ -65,7 +68,7 @@ export const webhookRoutes = [
       const changed = await webhooks.change(await ownWebhook(request), async (current) => {
         const next = await withWebhookFields(current, request.body);
         await addIfSubscriber(next);
-        return next;
+        return endUnindexedSpanIfNarrowed(next);
       });
       return webhookView(orNotFound(changed, 'webhook'), request.caller);
     },
