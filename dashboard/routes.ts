@@ -12,6 +12,7 @@ import { Home } from './pages/home.tsx';
 import { Keys } from './pages/keys.tsx';
 import { Callbacks, Deliveries, Messages, Transactions } from './pages/logs.tsx';
 import { OrderPage } from './pages/order.tsx';
+import { ReconcilePage } from './pages/reconcile.tsx';
 import { Search } from './pages/search.tsx';
 import { StoryPage } from './pages/story.tsx';
 import { SummaryPage } from './pages/summary.tsx';
@@ -31,6 +32,7 @@ export const ROUTES: [pattern: string, page: FunctionComponent<PageProps>, needs
   ['/expected', ExpectedPayments],
   ['/expected/#', OrderPage],
   ['/unmatched', UnmatchedPage],
+  ['/reconcile', ReconcilePage],
   ['/messages', Messages],
   ['/messages/#/*', MessagePage],
   ['/deliveries', Deliveries],

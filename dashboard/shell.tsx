@@ -22,6 +22,7 @@ const MERCHANT_MENU: Menu = {
     ['/transactions', 'Transactions', 'money'],
     ['/expected', 'Orders', 'clock'],
     ['/unmatched', 'Unmatched', 'question'],
+    ['/reconcile', 'Reconcile', 'upload'],
   ],
   Activity: [
     ['/health', 'Health', 'pulse'],

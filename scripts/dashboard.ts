@@ -16,6 +16,8 @@ export async function bundleDashboard(folder: string): Promise<void> {
     outdir: relative(SOURCE, folder),
     loader: { '.svg': 'copy' },
     bundle: true,
+    // What the page loads with import() goes into chunks, which most visits never fetch.
+    splitting: true,
     minify: true,
     format: 'esm',
     // The first to have light-dark().

@@ -23,6 +23,7 @@ const PATHS = {
   back: 'M14 6l-6 6 6 6',
   copy: 'M9 9h11v11H9zM5 15H4V4h11v1',
   download: 'M12 4v11M7 11l5 5 5-5M5 20h14',
+  upload: 'M12 15V4M7 8l5-5 5 5M5 20h14',
   again: 'M20 12a8 8 0 1 1-2.5-5.8L20 9M20 4v5h-5',
   theme: `${RING}M12 3v18M12 8l7 7M12 14l4 5`,
   good: `${RING}M8 12.5l3 3 5-6`,

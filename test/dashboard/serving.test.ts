@@ -65,11 +65,14 @@ test('nothing else of the bundle is served', async () => {
   expect((await ask('/', {}, 'POST')).status).toBe(404);
 });
 
-test('all of it is in the query bundle, and under 100 KB gzipped', async () => {
+test('all of it is in the query bundle, and under 100 KB gzipped without the statement reader', async () => {
   const folder = join(suite.gateway.bundlesFolder, 'query', 'dashboard');
-  const files = await Promise.all((await readdir(folder)).map((name) => readFile(join(folder, name))));
-  expect(files).toHaveLength(1 + (await assetsOf()).length);
+  const names = await readdir(folder);
+  const [reader, ...others] = names.toSorted((a, b) => Number(b.startsWith('read-')) - Number(a.startsWith('read-')));
+  const files = await Promise.all(others.map((name) => readFile(join(folder, name))));
   expect(files.reduce((bytes, file) => bytes + gzipSync(file).length, 0)).toBeLessThan(100_000);
+  expect(files.join()).toContain(`import("./${reader}")`);
+  expect((await ask(`/assets/${reader}`)).status).toBe(200);
 });
 
 test('the API describes the formats that the webhook form offers', async () => {

@@ -2,7 +2,7 @@ import { DAY, MINUTE, SECOND } from '../../../domain/time.ts';
 import { NAIROBI, readTime } from '../../../reading/time.ts';
 import { quoteSafely, Unreadable } from '../../../reading/unreadable.ts';
 import { HEADINGS, type TableRow } from './table.ts';
-import { type Cell, DATE_ORDERS, type DateOrder, type Period } from './types.ts';
+import { ASK_FOR_DATE_ORDER, type Cell, DATE_ORDERS, type DateOrder, type Period } from './types.ts';
 
 /** How the dates of one file are written. */
 export interface Calendar {
@@ -51,10 +51,7 @@ const refuse = ({ place, time }: TableRow, problem: string): Unreadable =>
   new Unreadable(`${place}: ${HEADINGS.time} ${quoteSafely(String(time))} ${problem}`);
 
 const ambiguous = (row: TableRow): Unreadable =>
-  refuse(
-    row,
-    'is ambiguous: the day could come before or after the month. Use the original export, or give the date order',
-  );
+  refuse(row, `is ambiguous: it could be day first or month first. Use the original export, or ${ASK_FOR_DATE_ORDER}`);
 
 /**
  * Works out whether days or months come first. M-Pesa writes the day first, but a file that a spreadsheet program has

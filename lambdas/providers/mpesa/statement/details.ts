@@ -35,13 +35,17 @@ export function particularsOf(row: TableRow): Particulars | null {
       ? party !== undefined && PAYMENT_TYPES.has(type.toLowerCase())
       : PAYMENT_WORDS.test(wording) && !OTHER_WORDS.test(wording);
   if (!isPayment) return null;
-  // A spreadsheet program turns the account 00417 into 417, and leaves Details as it was.
-  const mayBeAltered = /^[\d.,+e-]*$/i.test(String(row.account));
   return {
     type: orNull(type),
-    party: orNull(tidy(row.party)) ?? orNull(party),
-    reference: (mayBeAltered ? orNull(reference) : null) ?? orNull(String(row.account)),
+    party: bestOf(orNull(tidy(row.party)), orNull(party)),
+    reference: bestOf(orNull(String(row.account)), orNull(reference)),
   };
+}
+
+/** A column of its own wins over Details, unless it was cut short or a spreadsheet may have made 00417 into 417. */
+function bestOf(inColumn: string | null, inDetails: string | null): string | null {
+  if (inColumn === null || inDetails === null) return inColumn ?? inDetails;
+  return inDetails.startsWith(inColumn) || /^[\d.,+e-]+$/i.test(inColumn) ? inDetails : inColumn;
 }
 
 /** A charge has the receipt and Reason Type of its payment, so only its Details tell it apart. */

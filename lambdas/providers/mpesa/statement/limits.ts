@@ -2,6 +2,7 @@ import { Unreadable } from '../../../reading/unreadable.ts';
 
 const MEGABYTE = 1024 * 1024;
 export const MAX_FILE_MEGABYTES = 50;
+export const MAX_FILE_BYTES = MAX_FILE_MEGABYTES * MEGABYTE;
 export const MAX_ROWS = 200_000;
 /** An XLSX file is a zip archive, so a small file can hold far more than fits in memory. */
 const MAX_UNZIPPED_MEGABYTES = 200;
@@ -16,7 +17,7 @@ export const tooManyRows = (): Unreadable => tooLarge(`the limit is ${MAX_ROWS.t
 
 /** Call this before reading the file into memory. */
 export function checkFileSize(bytes: number): void {
-  if (bytes <= MAX_FILE_MEGABYTES * MEGABYTE) return;
+  if (bytes <= MAX_FILE_BYTES) return;
   throw tooLarge(`it has ${Math.ceil(bytes / MEGABYTE)} MB, and the limit is ${MAX_FILE_MEGABYTES} MB`);
 }
 

@@ -60,6 +60,7 @@ export function readStatement({ name, bytes, dateOrder }: StatementFile): Statem
     otherCredits,
     skipped: rows.length - payments.length,
     warnings: [
+      payments.length === 0 ? 'The statement has no completed incoming payments.' : null,
       stated && !covers(stated, rowSpan) ? 'Some rows are outside the period that the statement states.' : null,
       earlyReportWarning(titles, stated, calendar),
       totalWarning(titles, transactions),

@@ -52,11 +52,12 @@ const KEYS = new Map(COLUMNS.map((column) => [headingKey(HEADINGS[column]), colu
 export const isShillings = (currency: string): boolean => /^(?:kshs?\.?|kes)$/i.test(currency.trim());
 
 /** Finds the header by its text. A later header, as on another sheet or page, replaces it. */
-export function readTable({ rows, separator }: Workbook): Table {
+export function readTable({ rows, separator, mayBeCutShort }: Workbook): Table {
   const table: Table = { titles: [], rows: [] };
   let header: Header | undefined;
   let last: SheetRow | undefined;
   for (const row of rows) {
+    if (separator) checkQuotesClosed(row);
     const found = headerIn(row);
     header = found ?? header;
     if (found) continue;
@@ -74,7 +75,7 @@ export function readTable({ rows, separator }: Workbook): Table {
     const needed = REQUIRED.map((column) => HEADINGS[column]).join(', ');
     throw new Unreadable(`The file is not an M-Pesa statement: no row has the headings ${needed}`);
   }
-  if (separator && last) checkNotCutShort(last, header);
+  if (mayBeCutShort && last) checkNotCutShort(last, header);
   return table;
 }
 
@@ -121,6 +122,12 @@ function isTransaction({ receipt, status, time }: TableRow, { cells }: SheetRow)
   return /^(?=.*\d)[a-z\d]{10}(?![a-z\d])/i.test(String(receipt).slice(0, 11)) || (status !== '' && time !== '');
 }
 
+/** A quote that is never closed would otherwise hide the rows after it inside one cell. */
+function checkQuotesClosed({ place, cells }: SheetRow): void {
+  if (!cells.some((cell) => /^".*[\r\n]|[\r\n].{0,1000}[,;\t|]"?completed/i.test(String(cell)))) return;
+  throw new Unreadable(`${place} has a double quote that is never closed`);
+}
+
 /** An unquoted `2,500.00` would otherwise be read as 2 shillings. */
 function checkWidth({ place, cells }: SheetRow, { width }: Header, separator: string): void {
   if (cells.length <= width) return;
@@ -133,6 +140,7 @@ function checkWidth({ place, cells }: SheetRow, { width }: Header, separator: st
 /** A download that stopped inside the last amount would otherwise be read as a smaller payment. */
 function checkNotCutShort({ place, cells }: SheetRow, { indexes, width }: Header): void {
   const hasBalanceColumn = width > Math.max(indexes.paidIn, indexes.withdrawn) + 1;
-  if (!hasBalanceColumn || cells.length !== indexes.paidIn + 1) return;
-  throw new Unreadable(`${place} ends at Paid In, so the file may be cut short. Download it again`);
+  const column = REQUIRED.find((one) => indexes[one] === cells.length - 1);
+  if (!hasBalanceColumn || !column || cells.length === width) return;
+  throw new Unreadable(`${place} ends at ${HEADINGS[column]}, so the file may be cut short. Download it again`);
 }

@@ -35,8 +35,9 @@ function receiptOf({ place, receipt }: TableRow): string {
 }
 
 function isCompleted({ place, status }: TableRow): boolean {
-  if (status === '') throw new Unreadable(`${place}: ${HEADINGS.status} is missing, so the file may be damaged`);
-  return String(status).toLowerCase() === 'completed';
+  if (/^[a-z][a-z -]*$/i.test(String(status))) return String(status).toLowerCase() === 'completed';
+  const problem = status === '' ? 'is missing' : `${quoteSafely(String(status))} is not a status`;
+  throw new Unreadable(`${place}: ${HEADINGS.status} ${problem}, so the file may be damaged`);
 }
 
 /** Picks the completed incoming payments from a statement's rows, and gives each its charge and reversal. */

@@ -48,3 +48,7 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 
 /** Text as it was written, or a spreadsheet's number. An empty cell is empty text. */
 export type Cell = string | number;
+
+/** Ends the message for a file whose dates could be read either way. */
+export const ASK_FOR_DATE_ORDER = 'say which comes first';
+export const needsDateOrder = ({ message }: Error): boolean => message.endsWith(ASK_FOR_DATE_ORDER);

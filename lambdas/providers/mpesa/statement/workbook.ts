@@ -7,6 +7,8 @@ import type { Cell } from './types.ts';
 export interface Workbook {
   /** What separates a CSV file's cells. Null for a spreadsheet. */
   separator: string | null;
+  /** Whether a CSV file stops inside a cell, with no separator or line end after it. */
+  mayBeCutShort: boolean;
   /** Whether date cells count days from 1904, as in old Excel for Mac, and not from 1900. */
   date1904: boolean;
   /** The rows that are not blank, of every sheet. They can be read only once. */
@@ -32,16 +34,17 @@ export function openWorkbook(bytes: Uint8Array): Workbook {
   if (start === '%PDF') throw new Unreadable('The file is a PDF. Export the statement as XLS, XLSX or CSV');
   const isZip = start === 'PK\x03\x04';
   if (isZip) checkUnzippedSize(bytes);
-  if (isZip || start === '\xD0\xCF\x11\xE0') return workbookOf(parse(bytes, {}), null);
+  if (isZip || start === '\xD0\xCF\x11\xE0') return workbookOf(parse(bytes, {}));
 
   const text = decode(bytes);
   // Web portals often save an HTML or XML table under the name .xls.
-  if (text.trimStart().startsWith('<')) return workbookOf(parse(text.trimStart(), { type: 'string' }), null);
+  if (text.trimStart().startsWith('<')) return workbookOf(parse(text.trimStart(), { type: 'string' }));
   const csv = text.replace(/^"?sep=."?[,;\t]*(?:\r\n?|\n)/i, '');
   checkLineCount(csv);
   const separator = separatorOf(csv);
   // The first line stops SheetJS from guessing the separator, or another format, from the titles.
-  return workbookOf(parse(`sep=${separator}\n${csv}`, { type: 'string' }), separator);
+  const book = parse(`sep=${separator}\n${csv}`, { type: 'string' });
+  return { ...workbookOf(book), separator, mayBeCutShort: ![separator, '\r', '\n'].includes(csv.at(-1) ?? '') };
 }
 
 function parse(content: Uint8Array | string, options: ParsingOptions): WorkBook {
@@ -84,8 +87,9 @@ function separatorOf(csv: string): string {
   return SEPARATORS.reduce((best, separator) => (count(separator) > count(best) ? separator : best));
 }
 
-const workbookOf = (book: WorkBook, separator: string | null): Workbook => ({
-  separator,
+const workbookOf = (book: WorkBook): Workbook => ({
+  separator: null,
+  mayBeCutShort: false,
   date1904: book.Workbook?.WBProps?.date1904 === true,
   rows: rowsOf(book),
 });
