@@ -96,7 +96,10 @@ export function CallbackPage({ params: [id = ''] }: PageProps): VNode {
             </div>
             <div class="columns">
               <Card title="Content">
-                <Code label={callback.content_type ?? 'Body'} text={callback.body} />
+                {callback.query && <Code label="Query" text={callback.query} />}
+                {(callback.body || !callback.query) && (
+                  <Code label={callback.content_type ?? 'Body'} text={callback.body} />
+                )}
               </Card>
               <Card title="Details">
                 <Facts

@@ -41,7 +41,7 @@ export function ReprocessButton({
 export const CallbackList = ({ callbacks }: { callbacks: Callback[] }): VNode => (
   <div class="block">
     <div class="folds">
-      {callbacks.map(({ id, action, status, received_at, reason, body, source_ip }) => (
+      {callbacks.map(({ id, action, status, received_at, reason, body, query, source_ip }) => (
         <Disclosure
           key={id}
           summary={
@@ -55,7 +55,7 @@ export const CallbackList = ({ callbacks }: { callbacks: Callback[] }): VNode =>
           }
         >
           {reason && <p>{asSentence(reason)}</p>}
-          <Code label={`As received from ${source_ip}`} text={body} />
+          <Code label={`As received from ${source_ip}`} text={body || (query ?? '')} />
           <a href={link(`/callbacks/${id}`)}>Open this callback</a>
         </Disclosure>
       ))}

@@ -14,6 +14,7 @@ export const callbackSchema = v.object({
   received_at: time,
   source_ip: v.string(),
   content_type: maybeText,
+  query: maybeText,
   body: v.string(),
   status: v.picklist(CALLBACK_STATUSES),
   reason: maybeText,
@@ -27,6 +28,8 @@ export const callbackView = (callback: Callback): v.InferOutput<typeof callbackS
   received_at: iso(callback.receivedAt),
   source_ip: callback.sourceIp,
   content_type: callback.contentType,
+  // A callback that comes by GET has nothing else.
+  query: redactCredentials(/\?(.*)/s.exec(callback.url)?.[1] ?? '') || null,
   body: decodeText(redactedBody(callback), callback.contentType),
   status: callback.status,
   // A reason can quote the start of an unreadable body.
