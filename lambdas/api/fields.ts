@@ -6,6 +6,7 @@ import { FORMAT_NAMES } from '../formats/index.ts';
 import { profileOf } from '../providers/registry/profiles.ts';
 import { readAmount, readCurrency } from '../reading/amount.ts';
 import { readInternationalPhone, readKenyanPhone } from '../reading/phone.ts';
+import { readTime } from '../reading/time.ts';
 import { trim } from '../reading/trim.ts';
 import { orNull, Unreadable } from '../reading/unreadable.ts';
 import { invalidField } from './errors.ts';
@@ -44,7 +45,10 @@ export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER): v.Ge
     v.maxValue(most),
   );
 
-/** Gives milliseconds. Without a zone it is UTC, and a `+` that a query turned into a space is still a plus. */
+/**
+ * Returns milliseconds. An ISO 8601 time without a zone is UTC, and a `+` that a query turned into a space is still a
+ * plus. The other spellings that callbacks use must name their zone.
+ */
 export const instant: v.GenericSchema<string, number> = v.pipe(
   v.string(),
   v.description('An ISO 8601 date or time'),
@@ -52,7 +56,7 @@ export const instant: v.GenericSchema<string, number> = v.pipe(
     const [, date, time = '00:00', zone = 'Z'] =
       INSTANT.exec(value.trim().replace(/(\d) (\d\d:?\d\d)$/, plusIfZone)) ?? [];
     const isRealDay = date !== undefined && new Date(`${date}Z`).toJSON()?.startsWith(date);
-    return isRealDay ? Date.parse(`${date}T${time}${zone.toUpperCase()}`) : Number.NaN;
+    return Date.parse(isRealDay ? `${date}T${time}${zone.toUpperCase()}` : (readTime(value, null) ?? ''));
   }),
   v.number('must be an ISO 8601 time, such as 2026-03-15T11:30:00Z'),
 );

@@ -1,6 +1,9 @@
 import * as v from 'valibot';
-import { COMPARATORS, findRuleProblem, type Rule, type Rules } from '../domain/rules.ts';
+import { COMPARATORS, findRuleProblem, PHONE_FIELDS, type Rule, type Rules } from '../domain/rules.ts';
 import { PAYMENT_PROVIDERS } from '../providers/registry/profiles.ts';
+import { readCurrency } from '../reading/amount.ts';
+import { readKenyanPhone } from '../reading/phone.ts';
+import { orNull } from '../reading/unreadable.ts';
 import { invalidField } from './errors.ts';
 import { text, textOrNumber } from './fields.ts';
 
@@ -33,6 +36,15 @@ export const NO_RULES: Rules = { ...NO_RULE, conditions: [] };
 
 type Given = Partial<Rule> & { conditions?: Partial<Rule>[] };
 
+/** Spells a currency or phone number as records do, since `Ksh` or `0712 345 678` would otherwise never match. */
+function respellKeyword(field: Rule['field'], comparator: Rule['comparator'], keyword: string): string {
+  if (comparator === 'regex') return keyword;
+  if (field === 'currency') return orNull(() => readCurrency(keyword, field)) ?? keyword;
+  const isSpacedPhone =
+    PHONE_FIELDS.includes(field ?? '') && /^[+(\d][\d ()+-]+$/.test(keyword) && readKenyanPhone(keyword);
+  return isSpacedPhone ? keyword.replace(/[ ()-]/g, '') : keyword;
+}
+
 /** Lays the given fields over the current rules, and refuses a result that can never work. */
 export async function withRuleFields(current: Rules, given: Given): Promise<Rules> {
   const over = (
@@ -41,7 +53,7 @@ export async function withRuleFields(current: Rules, given: Given): Promise<Rule
   ): Rule => ({
     field,
     comparator,
-    keyword,
+    keyword: keyword && respellKeyword(field, comparator, keyword),
     ignore_case,
   });
   const rules = {

@@ -55,7 +55,7 @@ export const RULE_FIELDS: readonly string[] = [
 ];
 const NESTED_FIELD = /^(metadata|provider_details)\.(.+)$/;
 const AMOUNT_FIELDS = ['amount', 'fee', 'cost'];
-const PHONE_FIELDS = ['phone', 'payer_account', 'payee_account', 'from', 'to'];
+export const PHONE_FIELDS = ['phone', 'payer_account', 'payee_account', 'from', 'to'];
 const FIXED_VALUES: Record<string, readonly string[]> = {
   status: [...STATUSES, ...MESSAGE_STATUSES],
   transaction_type: DIRECTIONS,

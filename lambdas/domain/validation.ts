@@ -1,36 +1,16 @@
-import * as v from 'valibot';
-import { thousandths, toThousandths } from './money.ts';
-import { compilePattern, MAX_PATTERN_LENGTH } from './pattern.ts';
-
-const limit = v.pipe(
-  v.union([v.string(), v.number()], 'must be an amount'),
-  v.transform((value) => String(value).trim()),
-  v.transform((value) => (/^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(value) ? value.replaceAll(',', '') : value)),
-  v.check((value) => toThousandths(value) !== null, 'must be an amount, such as "10" or "99.50"'),
-);
+import { thousandths } from './money.ts';
+import { compilePattern } from './pattern.ts';
 
 /** What a merchant asks of a payment before it happens. With nothing set, every payment is accepted. */
-export const validationSettings = v.pipe(
-  v.strictObject({
-    min_amount: v.optional(limit),
-    max_amount: v.optional(limit),
-    reference_pattern: v.optional(v.pipe(v.string(), v.maxLength(MAX_PATTERN_LENGTH))),
-    require_expected_payment: v.optional(v.boolean()),
-    url: v.optional(v.pipe(v.string(), v.trim(), v.maxLength(2048))),
-    on_error: v.optional(v.picklist(['accept', 'reject'])),
-    reject_codes: v.optional(v.picklist(['daraja'])),
-  }),
-  v.forward(
-    v.check(
-      ({ min_amount = '', max_amount = '' }) =>
-        (toThousandths(min_amount) ?? 0) <= (toThousandths(max_amount) ?? Number.POSITIVE_INFINITY),
-      'must not be below min_amount',
-    ),
-    ['max_amount'],
-  ),
-);
-
-export type ValidationSettings = v.InferOutput<typeof validationSettings>;
+export interface ValidationSettings {
+  min_amount?: string | undefined;
+  max_amount?: string | undefined;
+  reference_pattern?: string | undefined;
+  require_expected_payment?: boolean | undefined;
+  /** The merchant's own server, which is asked last. */
+  url?: string | undefined;
+  on_error?: 'accept' | 'reject' | undefined;
+}
 
 export interface Refusal {
   cause: 'amount' | 'reference' | 'shortcode' | 'other';

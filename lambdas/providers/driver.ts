@@ -65,6 +65,8 @@ export interface Driver<Settings = Record<string, unknown>> extends Intake<Setti
   validation?: {
     /** Never throws. */
     read(callback: Inbound): ProposedPayment;
+    /** Whether a payment to this account would be recorded. The settings lack their credentials. */
+    acceptsPayee(account: string, settings: Partial<Settings>): boolean;
     /** A null cause accepts. */
     reply(cause: RefusalCause | null, settings: Settings | undefined): Reply;
   };

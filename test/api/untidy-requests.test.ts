@@ -1,7 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
 import * as v from 'valibot';
-import { currency, label, phoneIn } from '../../lambdas/api/fields.ts';
+import { currency, instant, label, phoneIn } from '../../lambdas/api/fields.ts';
 import { jsonBodyOf } from '../../lambdas/api/input.ts';
+import { NO_RULES, withRuleFields } from '../../lambdas/api/rule-fields.ts';
 
 const read = (body) => jsonBodyOf({ body, headers: {} });
 
@@ -34,6 +35,31 @@ it.each(['', 'shillings', '$'])('refuses the currency %j', (spelling) => {
 
 it("tidies a reference as a callback's is tidied", () => {
   expect(v.parse(label(20), '\u200B CAFE\u0301-7\u200E')).toBe('CAFÉ-7');
+});
+
+it.each([
+  ['2026-03-15', '2026-03-15T00:00:00Z'],
+  ['2026-03-15 14:30:00 EAT', '2026-03-15T11:30:00Z'],
+  ['Sun, 15 Mar 2026 11:30:00 GMT', '2026-03-15T11:30:00Z'],
+  ['1773574200', '2026-03-15T11:30:00Z'],
+])('reads the time %j', (spelling, time) => expect(v.parse(instant, spelling)).toBe(Date.parse(time)));
+
+it.each(['20260315143000', '04/05/2026 10:00 UTC', '2026-02-30T00:00:00Z'])(
+  'does not guess at the time %j',
+  (spelling) => {
+    expect(() => v.parse(instant, spelling)).toThrow('must be an ISO 8601 time');
+  },
+);
+
+it.each([
+  ['currency', 'equals', 'Ksh', 'KES'],
+  ['phone', 'equals', '0700 000-201', '0700000201'],
+  ['phone', 'not_equals', '+254 700 000 201', '+254700000201'],
+  ['phone', 'regex', '(0700) 000201', '(0700) 000201'],
+  ['payee_account', 'equals', '01-2345', '01-2345'],
+  ['reference', 'equals', '0700 000 201', '0700 000 201'],
+])('saves the rule %s %s %j with the keyword %j', async (field, comparator, keyword, saved) => {
+  expect((await withRuleFields(NO_RULES, { field, comparator, keyword })).keyword).toBe(saved);
 });
 
 describe('a phone number', () => {

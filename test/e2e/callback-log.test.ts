@@ -157,6 +157,44 @@ it('finds a callback that left no record by the receipt that it names', async ()
   expect(found.map(({ status }) => status)).toEqual(['unreadable', 'rejected', 'rejected']);
 });
 
+describe('money that PayPal takes back', () => {
+  async function play(...notices) {
+    const app = await paypalApp(() => 'VERIFIED');
+    const hook = await app.hook({ events: ['*', 'payment.updated'] });
+    const events = [];
+    for (const notice of notices) {
+      await app.send(ipn(notice), '', FORM);
+      await drain();
+      events.push(
+        hook.got
+          .splice(0)
+          .map(({ json }) => `${json.type} ${json.data.amount}`)
+          .sort(),
+      );
+    }
+    return { events, records: await app.log('transactions') };
+  }
+  const back = { txn_id: 'R1', parent_txn_id: 'S1', mc_gross: '-9.00' };
+
+  it('restores a payment whose refund fails after it succeeded, and a resent success changes nothing', async () => {
+    const refunded = { ...back, payment_status: 'Refunded', reason_code: 'refund' };
+    const { events, records } = await play({ txn_id: 'S1' }, refunded, { ...back, payment_status: 'Failed' }, refunded);
+    expect(events).toEqual([
+      ['payment.completed 9.00'],
+      ['payment.reversed 9.00', 'refund.succeeded 9.00'],
+      ['payment.updated 9.00', 'refund.failed 9.00'],
+      [],
+    ]);
+    expect(records).toMatchObject([{ transaction_id: 'S1', status: 'STATUS_COMPLETED' }]);
+  });
+
+  it('announces and lists the chargeback of a sale that the gateway never saw', async () => {
+    const { events, records } = await play({ ...back, payment_status: 'Reversed', reason_code: 'chargeback' });
+    expect(events).toEqual([['refund.succeeded 9.00']]);
+    expect(records).toMatchObject([{ transaction_type: 'PAYMENT_OUT', amount: '9.00', parent_transaction_id: 'S1' }]);
+  });
+});
+
 describe('the cap on rejected callbacks', () => {
   async function keptOf(app, count, bodyOf, headers?) {
     await startNewMinute();

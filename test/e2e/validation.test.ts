@@ -15,6 +15,7 @@ it.each([
   [{ min_amount: 1500, max_amount: '1500.00' }, {}, 0],
   [{ min_amount: '1500.01' }, {}, 'C2B00013'],
   [{ max_amount: '999' }, { TransAmount: '1,000' }, 'C2B00013'],
+  [{ max_amount: 'Ksh 1,499.50' }, {}, 'C2B00013'],
   [{ reference_pattern: '^INV-' }, {}, 0],
   [{ reference_pattern: '^INV-' }, { BillRefNumber: '' }, 'C2B00012'],
   [{ min_amount: 10 }, { TransAmount: '0.00' }, 'C2B00013'],
@@ -26,6 +27,16 @@ it.each([
 
 it('rejects a payment to another shortcode', async () => {
   expect(await codeOf(await appWith({}, { shortcodes: ['600100'] }))).toBe('C2B00015');
+});
+
+it("accepts a payment to the store number of the app's till, as its confirmation would be", async () => {
+  const daraja = { consumer_key: 'key', consumer_secret: 'secret', shortcode: '600731', till: '4100222' };
+  expect(await codeOf(await appWith({}, { shortcodes: ['4100222'], daraja }))).toBe(0);
+});
+
+it.each(['\uFEFF{"accept":false}\n', '{"Accept":"false"}'])('takes the answer %j as a refusal', async (body) => {
+  const { url } = await receiver(() => ({ status: 200, body }));
+  expect(await codeOf(await appWith({ url }))).toBe('C2B00016');
 });
 
 it('follows on_error for a request that it cannot read', async () => {

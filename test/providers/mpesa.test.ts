@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { mpesa } from '../../lambdas/providers/mpesa/index.ts';
 import { inbound, onlyReport, read, sample } from './reading.ts';
@@ -96,6 +97,7 @@ describe('a failure without parameters', () => {
     ['b2c-result', { BillReferenceNumber: 'PO-1', ...url('/mpesa/abresults/v1/submit') }, 'B2B'],
     ['result', { Occasion: 'Rent', ...url('/mpesa/b2cresults/v1/submit') }, 'B2C'],
     ['result', { BillReferenceNumber: 'PO-1' }, 'B2B'],
+    ['b2c-result', url('/b2b/timeout'), 'B2B'],
     ['result', url(`/api/pay/7-${'b2c0'.repeat(8)}/callback/timeout`), null],
   ])('at %s with %j is a payout of type %s', (action, references, type) => {
     const report = onlyReport(read('mpesa', result(2001, {}, references), { action }));
@@ -106,6 +108,8 @@ describe('a failure without parameters', () => {
   test.each([
     ['result', 'R000001', {}, 'reversal failed'],
     ['reversal', 2001, {}, 'reversal failed'],
+    ['b2c-result', 2032, {}, 'status query failed'],
+    ['result', 1, url('/mpesa/reversalresults/v1/submit'), 'reversal failed'],
     ['result', 2033, { Occasion: undefined }, 'status query failed'],
     ['result', 2001, url('/mpesa/abresults/v1/submit'), 'balance query failed'],
     ['b2c-result', 2001, url('/mpesa/abresults/v1/submit'), 'balance query failed'],
@@ -191,6 +195,8 @@ test.each([
   [{ ...C2B, MSISDN: '600845' }, ['600731'], 'PAYMENT_IN'],
   [sample('mpesa-b2b-success-all-strings'), ['600731', '600845'], 'PAYMENT_NEUTRAL'],
   [sample('mpesa-b2b-success-all-strings'), ['600731'], 'PAYMENT_OUT'],
+  [{ ...C2B, MSISDN: hash('sha256', '4100222') }, [C2B.BusinessShortCode, '4100222'], 'PAYMENT_NEUTRAL'],
+  [{ ...C2B, MSISDN: hash('sha256', '4100333') }, [C2B.BusinessShortCode, '4100222'], 'PAYMENT_IN'],
 ])('transfer %# is neutral only between the shortcodes of one app', (body, shortcodes, direction) => {
   expect(onlyReport(read('mpesa', body, { settings: { shortcodes } })).details.transaction_type).toBe(direction);
 });

@@ -1,16 +1,15 @@
 import * as v from 'valibot';
-import { validationSettings } from '../../domain/validation.ts';
 import { Fields } from '../../reading/fields.ts';
 import { orNull, quoteSafely } from '../../reading/unreadable.ts';
-import type { Driver, RefusalCause } from '../driver.ts';
-import { jsonReply } from '../intake.ts';
+import type { Driver } from '../driver.ts';
 import { settingsObject } from '../settings.ts';
 import { readProposal } from './c2b.ts';
 import { readCallback, transactionIdIn } from './callback.ts';
 import { darajaSettings, darajaWarnings, shortcode, withTillStore } from './daraja-settings.ts';
-import { ACCEPTED, mpesaIntake, unwrapBody } from './intake.ts';
+import { mpesaIntake, unwrapBody } from './intake.ts';
 import { mergeWindow, withMergeWindow } from './merge-window.ts';
 import { applyShortcodes } from './shortcodes.ts';
+import { validationReply, validationSettings } from './validation.ts';
 
 const settings = settingsObject({
   shortcodes: v.optional(
@@ -22,15 +21,6 @@ const settings = settingsObject({
 });
 
 export type MpesaSettings = v.InferOutput<typeof settings>;
-
-const REJECT_CODES: Record<RefusalCause, string> = {
-  phone: 'C2B00011',
-  reference: 'C2B00012',
-  amount: 'C2B00013',
-  kyc: 'C2B00014',
-  shortcode: 'C2B00015',
-  other: 'C2B00016',
-};
 
 const REFUSED_WORDS = /m-?pesa|safaricom|exec?|cmd|sql|query/gi;
 
@@ -56,11 +46,9 @@ export const mpesa: Driver<MpesaSettings> = {
 
   validation: {
     read: (callback) => readProposal(orNull(() => unwrapBody(callback)) ?? new Fields()),
-    reply(cause, appSettings) {
-      if (cause === null) return ACCEPTED;
-      const ResultCode = appSettings?.validation?.reject_codes === 'daraja' ? REJECT_CODES[cause] : 1;
-      return jsonReply({ ResultCode, ResultDesc: 'Rejected' });
-    },
+    acceptsPayee: (account, { shortcodes = [], daraja }) =>
+      shortcodes.length === 0 || withTillStore(shortcodes, daraja).includes(account),
+    reply: (cause, appSettings) => validationReply(cause, appSettings?.validation),
   },
 
   warnings: (callbackUrl, { daraja, shortcodes }) => [

@@ -43,6 +43,9 @@ const MERCHANT_PATHS: Patterns = [
 /** No funds, the amount and balance limits, and a payee who is not registered. A query cannot fail in these ways. */
 const PAYOUT_FAILURE_CODES = ['1', '2', '3', '4', '8', '2040'];
 
+/** The receipt that a status query asked about does not exist. */
+const UNKNOWN_RECEIPT = '2032';
+
 const firstMatch = (patterns: Patterns, text: string): Api | null =>
   patterns.find(([pattern]) => pattern.test(text))?.[1] ?? null;
 
@@ -66,7 +69,13 @@ export function apiByHints(result: Result, action: string): Api | null {
   const command = envelope.text('CommandID') ?? parameters.text('CommandID');
   const byCommand = command === null ? null : firstMatch(COMMANDS, command.replace(/[\s_-]/g, ''));
   if (byCommand) return byCommand;
-  if (/^R0000\d\d$/i.test(envelope.text('ResultCode') ?? '')) return 'reversal';
+  const code = envelope.text('ResultCode') ?? '';
+  if (
+    /^R0000\d\d$/i.test(code) ||
+    /already (?:been )?reversed|OriginalTransactionID/i.test(envelope.text('ResultDesc') ?? '')
+  )
+    return 'reversal';
+  if (code === UNKNOWN_RECEIPT) return 'status query';
   // Before the paths, since a failed B2B payment can quote the path of a balance query.
   if (references.has('BillReferenceNumber') || parameters.has('BillReferenceNumber')) return 'B2B';
 
@@ -76,7 +85,7 @@ export function apiByHints(result: Result, action: string): Api | null {
   if (byMerchant === 'reversal' || byMerchant === 'balance query') return byMerchant;
   // A status query is the one API that quotes its occasion and no timeout URL.
   if (references.has('Occasion', 'Occassion') && timeoutUrlIn(result) === null) return 'status query';
-  return firstMatch(SAFARICOM_PATHS, timeoutPath) ?? byMerchant;
+  return firstMatch(SAFARICOM_PATHS, timeoutPath) ?? firstMatch(MERCHANT_PATHS, timeoutPath) ?? byMerchant;
 }
 
 /**

@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+import { hashOfShown } from '../../domain/phone.ts';
 import type { PaymentReport, Report } from '../../domain/report.ts';
 import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Reading } from '../driver.ts';
@@ -34,5 +36,7 @@ function findShortcodeProblem(report: Report, shortcodes: readonly string[]): st
 
 function isOwnTransfer({ details }: PaymentReport, shortcodes: readonly string[]): boolean {
   const otherParty = details.transaction_type === 'PAYMENT_OUT' ? details.payee_account : details.payer_account;
-  return shortcodes.includes(otherParty ?? '');
+  // Version 1 of C2B hashes MSISDN, which is the field that names a paying shortcode.
+  const hidden = details.payer_account_masked && hashOfShown(details.payer_account_masked);
+  return shortcodes.some((shortcode) => shortcode === otherParty || (hidden && hash('sha256', shortcode) === hidden));
 }

@@ -17,9 +17,12 @@ const readerFor = vocabulary({
 export function readMoneyBack(ipn: Fields, word: string): PaymentReport | null {
   const read = readerFor(word);
   if (read) return read(ipn);
-  // A refund paid by eCheck is pending first, and can fail.
+  // A refund paid by eCheck is pending first, and can fail, even after it was reported as refunded.
   const status = outcomeOf(word)?.status;
-  const isRefund = ipn.code('reason_code')?.toLowerCase() === 'refund' && isNegative(ipn, 'mc_gross');
+  const reason = ipn.code('reason_code')?.toLowerCase();
+  // A failure moves no money, so it is safe to take it for a refund's when it gives no reason.
+  const saysRefund = reason ? reason === 'refund' : status === 'STATUS_FAILED' && ipn.has('parent_txn_id');
+  const isRefund = saysRefund && isNegative(ipn, 'mc_gross');
   return isRefund && status && status !== 'STATUS_REVERSED' ? readRefund(ipn, status) : null;
 }
 
