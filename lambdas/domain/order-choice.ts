@@ -28,7 +28,7 @@ export type Choice = Order | 'wait' | null;
 
 export function chooseOrder(payment: Evidence, { orders, referenceUse }: Candidates, now: number): Choice {
   const isFree = (order: Order): boolean => findLinkObstacle(order, payment) === null;
-  const named = orders.filter((order) => isNamedBy(order, payment));
+  const named = ordersNamedBy(payment, orders);
   if (named.length > 0) return inPriority(named).find(isFree) ?? null; // Rule 1
 
   const possible = inPriority(orders.filter((order) => isFree(order) && isNearInTime(order, payment)));
@@ -85,8 +85,10 @@ function mayBeMissingReceipt(order: Order, { ids, status, paidAt }: Evidence): b
   return paidAt <= Math.max(prompt.startedAt + RECEIPT_WINDOW, prompt.endedAt ?? 0);
 }
 
-const isNamedBy = (order: Order, { orderId, checkoutRequestId }: Evidence): boolean =>
-  orderId === null ? checkoutIdsOf(order).some((id) => id === checkoutRequestId) : orderId === order.id;
+function ordersNamedBy({ orderId, checkoutRequestId }: Evidence, orders: readonly Order[]): Order[] {
+  const byId = orders.filter(({ id }) => id === orderId);
+  return byId.length > 0 ? byId : orders.filter((order) => checkoutIdsOf(order).some((id) => id === checkoutRequestId));
+}
 
 /** A try that failed before the order was made says nothing about it. */
 function isNearInTime({ createdAt, expiresAt }: Order, { time, status }: Evidence): boolean {

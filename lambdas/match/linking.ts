@@ -22,7 +22,9 @@ export async function withKnownReports(incoming: Ledger): Promise<Ledger> {
 export async function matchPayment(ledger: Ledger): Promise<Match | 'uncertain'> {
   if (ledger.expected && (ledger.expected.claimed || isUnpaid(ledger))) return {};
   const payment = evidenceOf(ledger);
-  if (!payment.isIncoming || payment.status === null || payment.isRefunded) return {};
+  if (!payment.isIncoming || payment.status === null) return {};
+  // Refunded money pays no order, but may still be a payment that a query has recorded.
+  if (payment.isRefunded) return matchReceiptToPrompt(ledger.appId, payment);
   const isCompleted = payment.status === 'STATUS_COMPLETED';
   if (isCompleted && !payment.ids.receipt && payment.amount === null) return matchPaidPrompt(ledger.appId, payment);
 

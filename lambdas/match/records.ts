@@ -58,14 +58,18 @@ export async function newLedger(report: PaymentReport, step: ProcessingStep, sou
 }
 
 /** Undefined if the report makes no record, because it may be about a payment that has one. */
-async function matchAndRecord(incoming: Ledger, step: ProcessingStep): Promise<Ledger | undefined> {
+async function matchAndRecord(
+  incoming: Ledger,
+  step: ProcessingStep,
+  isSecondTry = false,
+): Promise<Ledger | undefined> {
   const known = await withKnownReports(incoming);
   const match = await matchPayment(known);
   if (match === 'uncertain') return undefined;
   const ledger = await recordPayment(withMatch(incoming, match), step);
   // Another report of the payment may have been recorded meanwhile, and only the two together may fit an order.
   const hasGainedDetails = !linkOf(ledger) && !isDeepStrictEqual(ledger.facts, known.facts);
-  return hasGainedDetails ? matchAndRecord(incoming, step) : ledger;
+  return hasGainedDetails && !isSecondTry ? matchAndRecord(incoming, step, true) : ledger;
 }
 
 export const withMatch = (ledger: Ledger, { ids, facts, ...others }: Match): Ledger => ({

@@ -7,7 +7,7 @@ import type { Attributes, Expression, Item, Key, Query, Table } from './table.ts
 
 const MAX_CONFLICTS = 20;
 /** DynamoDB takes 400 KB for an item, with its keys and attributes. */
-const MAX_DOCUMENT_BYTES = 390 * 1024;
+const MAX_DOCUMENT_BYTES = 380 * 1024;
 
 /** Trying such a write again cannot help. */
 export class ItemTooLarge extends Error {}

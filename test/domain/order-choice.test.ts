@@ -81,6 +81,12 @@ describe('rule 1: the payment names an order', () =>
       { checkoutRequestId: 'ws_a', status: 'STATUS_FAILED', amount: null },
       'a',
     ],
+    [
+      "by checkout id, beside an id of the merchant's own",
+      [order('a', { push: true })],
+      { checkoutRequestId: 'ws_a', orderId: 'cart-4', reference: null },
+      'a',
+    ],
     ['that is cancelled', [order('a', { status: 'cancelled' })], { orderId: 'a' }, 'a'],
     ['that is paid, and then takes no other', [order('a', paid), order('b')], { orderId: 'a' }, null],
   ]));

@@ -1,9 +1,12 @@
-import { hash } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
+import { PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { marshall } from '@aws-sdk/util-dynamodb';
 import { describe, expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
 import { b2c, c2b, receipt, reversal, stk } from '../../harness/mpesa.ts';
 import { receiver } from '../../harness/receiver.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../lambdas/domain/time.ts';
+import { compressDocument, decompressDocument } from '../../lambdas/store/document.ts';
 import { useShops } from '../support/shops.ts';
 
 const { suite, openShop, pass, drain } = useShops();
@@ -151,6 +154,14 @@ describe('linking', () => {
     const order = await shop.order({ phone_number: '0700000201' });
     await shop.arrives(pays({ MSISDN }));
     expect(await shop.log('transactions')).toMatchObject([{ expected_payment_id: order.id, payer_account }]);
+  });
+
+  it("records two payouts under one originator's id on an app that has orders", async () => {
+    const shop = await openShop();
+    await shop.order();
+    for (const result of [b2c(), b2c({ amount: 7 })])
+      await shop.arrives({ Result: { ...result.Result, OriginatorConversationID: 'same' } });
+    expect(await shop.log('transactions')).toMatchObject([{ amount: '7.00' }, { amount: '500.00' }]);
   });
 
   it('shows what has gone back', async () => {
@@ -327,6 +338,35 @@ describe('a reference that many orders share', () => {
     const deliveries = await shop.log('deliveries?reference=ORD-9', 20);
     expect(deliveries.map(({ event_id }) => event_id).sort()).toEqual(hook.got.map(({ json }) => json.id).sort());
   }, 120_000);
+});
+
+describe('a payment with many refunds', () => {
+  it('writes as much for the sixth as for the second', async () => {
+    const shop = await openShop();
+    const payment = pays();
+    await shop.arrives(payment);
+    const writes = [];
+    for (let refunds = 0; refunds < 6; refunds++) {
+      suite.gateway.calls.length = 0;
+      await shop.arrives(reversal(payment.TransID, { amount: 10 }));
+      writes.push(suite.gateway.calls.filter(({ input }) => input.Item?.pk.S.startsWith('txn#')).length);
+    }
+    expect(writes[5]).toBe(writes[1]);
+    expect(await shop.log('transactions')).toHaveLength(7);
+  });
+
+  it('keeps a callback, with the reason, once its record is full', async () => {
+    const shop = await openShop();
+    const payment = pays();
+    await shop.arrives(payment);
+    const item = (await suite.gateway.items('state')).find(({ pk }) => pk.endsWith(`receipt#${payment.TransID}`));
+    const entry = decompressDocument(item.v, item.doc);
+    entry.ledger.facts.narration = [0, randomBytes(380 * 1024).toString('base64')];
+    const full = new PutItemCommand({ TableName: 'state', Item: marshall({ ...item, doc: compressDocument(entry) }) });
+    await suite.gateway.clients.dynamodb.send(full);
+    await shop.arrives(reversal(payment.TransID, { amount: 10 }));
+    expect(await shop.log('callbacks?status=unreadable')).toMatchObject([{ reason: expect.stringMatching(/is full/) }]);
+  });
 });
 
 describe('merge_window', () => {
