@@ -5,6 +5,7 @@ import type { autoResponseSchema } from '../../lambdas/api/routes/auto-responses
 import type { movementSchema, summaryDaySchema } from '../../lambdas/api/routes/books.ts';
 import type { formatSchema } from '../../lambdas/api/routes/formats.ts';
 import type { healthSchema } from '../../lambdas/api/routes/health.ts';
+import type { recoverableSchema, recoverySchema } from '../../lambdas/api/routes/recover.ts';
 import type { storySchema } from '../../lambdas/api/routes/story.ts';
 import type { unmatchedSchema } from '../../lambdas/api/routes/unmatched.ts';
 import type { previewSchema } from '../../lambdas/api/routes/webhook-tools.ts';
@@ -33,6 +34,8 @@ export type Health = InferOutput<typeof healthSchema>;
 export type Message = InferOutput<typeof messageSchema>;
 export type Movement = InferOutput<typeof movementSchema>;
 export type Preview = InferOutput<typeof previewSchema>;
+export type Recoverable = InferOutput<typeof recoverableSchema>;
+export type Recovery = InferOutput<typeof recoverySchema>;
 export type Story = InferOutput<typeof storySchema>;
 export type Suggestion = Unmatched['suggestions'][number];
 export type SummaryDay = InferOutput<typeof summaryDaySchema>;

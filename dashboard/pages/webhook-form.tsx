@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ApiError, get, getAll, patch, post } from '../api/client.ts';
 import type { App, Format, Webhook } from '../api/types.ts';
+import { headerLines, parseHeaderLines } from '../logic/headers.ts';
 import { splitList, takesPayments } from '../logic/providers.ts';
 import { ruleFields, rulesIn } from '../logic/rules.ts';
 import { link, navigate, type PageProps } from '../navigation.ts';
@@ -35,17 +36,22 @@ function retryFields(webhook: Webhook | undefined, formats: Format[]): Record<'r
   return { retry_delays: own?.join(', ') ?? '', max_attempts: own?.length === 0 ? '1' : '' };
 }
 
-function Advanced({
-  webhook,
-  format,
-  retries,
-}: {
+/** A webhook that has its format's rate limit gets the new format's when that is changed. */
+function rateLimitField(webhook: Webhook | undefined, formats: Format[], chosen: Format): string {
+  const usual = formats.find(({ name }) => name === webhook?.format)?.rate_limit;
+  return `${(webhook && webhook.rate_limit !== usual ? webhook : chosen).rate_limit ?? ''}`;
+}
+
+interface AdvancedProps {
   webhook?: Webhook;
   format: Format;
   retries: ReturnType<typeof retryFields>;
-}): VNode {
+  rateLimit: string;
+}
+
+function Advanced({ webhook, format, retries, rateLimit }: AdvancedProps): VNode {
   return (
-    <Disclosure summary="Retries, signing and other options">
+    <Disclosure summary="Retries, rate limit, headers and signing">
       <Field
         name="retry_delays"
         label="Seconds between attempts"
@@ -58,6 +64,21 @@ function Advanced({
         inputMode="numeric"
         value={retries.max_attempts}
         hint="Cuts that list short, or repeats its last delay."
+      />
+      <Field
+        name="rate_limit"
+        label="Most requests a second"
+        inputMode="decimal"
+        value={rateLimit}
+        hint="Events wait their turn, which uses up no attempts. Slack takes 1. Blank is no limit."
+      />
+      <Field
+        name="headers"
+        label="Fixed headers"
+        rows={2}
+        value={headerLines(webhook?.headers ?? {})}
+        placeholder="X-Api-Key: …"
+        hint="One on each line, up to 10. They are sent with every request, and hidden from read-only keys."
       />
       {format.options.map(({ name, secret }) => (
         <Field
@@ -123,6 +144,8 @@ function Editor({ apps, webhook, formats, query }: EditorProps): VNode {
       events,
       ...ruleFields(rules),
       options: Object.fromEntries(format.options.map(({ name }) => [name, typed(`options.${name}`) || null])),
+      rate_limit: typed('rate_limit') || null,
+      headers: parseHeaderLines(typed('headers')),
       webhook_secret: typed('unsigned') ? null : typed('webhook_secret') || undefined,
       // Sending it again would check an unchanged URL, and so block every edit during an outage.
       check_url: checksUrl === webhook?.check_url ? undefined : checksUrl,
@@ -181,7 +204,12 @@ function Editor({ apps, webhook, formats, query }: EditorProps): VNode {
               hint={FORMAT_HINTS[format.name]}
               options={formats.map(({ name }) => [name, name])}
             />
-            <Advanced webhook={webhook} format={format} retries={retries} />
+            <Advanced
+              webhook={webhook}
+              format={format}
+              retries={retries}
+              rateLimit={rateLimitField(webhook, formats, format)}
+            />
           </Card>
           <Card title="What to send">
             <EventPicker format={format} sms={sms} events={events} onChange={setEvents} />

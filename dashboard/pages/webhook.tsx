@@ -8,7 +8,8 @@ import { WEBHOOK_STATE } from '../logic/statuses.ts';
 import { asSentence, formatDuration, pluralize, webhookName } from '../logic/text.ts';
 import { link, type PageProps } from '../navigation.ts';
 import { DEFAULT_HOURS, FailedDeliveries, PeriodPicker, WebhookHealth } from '../parts/health.tsx';
-import { DeleteButton, EnableButton, RecoverButton, RotateButton, TestButton } from '../parts/webhook-actions.tsx';
+import { RecoverButton } from '../parts/recover.tsx';
+import { DeleteButton, EnableButton, RotateButton, TestButton } from '../parts/webhook-actions.tsx';
 import { describeEvents } from '../parts/webhook-table.tsx';
 import { useSession } from '../session.ts';
 import { Copyable } from '../ui/copy.tsx';
@@ -24,6 +25,13 @@ const SIGNING: Record<Webhook['signing'], string> = {
 function describeRetries({ max_attempts, retry_delays }: Webhook): string {
   const span = retry_delays.reduce((sum, delay) => sum + delay, 0);
   return max_attempts === 1 ? 'None' : `Up to ${pluralize(max_attempts, 'attempt')} over ${formatDuration(span)}`;
+}
+
+function describeRateLimit({ rate_limit }: Webhook): string {
+  if (rate_limit === null) return 'None';
+  return rate_limit < 1
+    ? `1 request every ${pluralize(Number((1 / rate_limit).toFixed(1)), 'second')}`
+    : `${pluralize(rate_limit, 'request')} a second`;
 }
 
 export function WebhookPage({ params: [id] }: PageProps): VNode {
@@ -90,6 +98,8 @@ export function WebhookPage({ params: [id] }: PageProps): VNode {
                       Format: <code>{webhook.format}</code>,
                       Signed: SIGNING[webhook.signing],
                       Retries: describeRetries(webhook),
+                      'Rate limit': describeRateLimit(webhook),
+                      Headers: Object.keys(webhook.headers).join(', ') || 'None of its own',
                     }}
                   />
                 </div>

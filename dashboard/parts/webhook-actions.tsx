@@ -25,16 +25,18 @@ export const OVERLAPS: [number, string][] = [
   [0, 'Not at all: it has leaked'],
 ];
 
+const WAITING_FOR_ANSWER = 'Waiting for the answer, for up to 30 seconds';
+
 function TestAnswer({ id, onAnswer }: { id: string; onAnswer(): void }): VNode {
-  async function look(): Promise<DeliveryDetail> {
+  async function read(): Promise<DeliveryDetail> {
     const delivery = await get<DeliveryDetail>(`/deliveries/${id}`);
     if (!isInFlight(delivery)) onAnswer();
     return delivery;
   }
-  const load = useLoad(look, { pollAfter: (delivery) => (isInFlight(delivery) ? 500 : undefined) });
+  const load = useLoad(read, { pollAfter: (delivery) => (isInFlight(delivery) ? 500 : undefined) });
   function show(delivery: DeliveryDetail): VNode {
     const attempt = delivery.attempts.at(-1);
-    if (isInFlight(delivery)) return <Notice tone="info">Waiting for the answer, for up to 30 seconds.</Notice>;
+    if (isInFlight(delivery)) return <Notice tone="info">{asSentence(delivery.reason ?? WAITING_FOR_ANSWER)}</Notice>;
     if (!attempt) return <Notice tone="bad">{asSentence(delivery.reason ?? 'The test was not sent')}</Notice>;
     const passed = delivery.status === 'success';
     return (
@@ -102,32 +104,6 @@ export function RotateButton({ webhook, format, onChange }: Props): VNode {
       ) : (
         <p>This format switches at once. Your system will refuse deliveries until it has the new secret.</p>
       )}
-    </DialogButton>
-  );
-}
-
-const localInput = (date: Date): string => date.toLocaleString('sv').slice(0, 16).replace(' ', 'T');
-
-export function RecoverButton({ webhook, onChange }: Props): VNode {
-  async function recover(typed: FieldReader): Promise<void> {
-    await post(`/webhooks/${webhook.id}/recover`, { since: new Date(typed('since')).toJSON() });
-    toast('The abandoned deliveries are being sent again');
-    onChange();
-  }
-  // An attempt can be abandoned days after its event, so the default reaches well back.
-  const weekAgo = new Date();
-  weekAgo.setHours(-7 * 24, 0);
-  return (
-    <DialogButton
-      label="Recover an outage"
-      icon="again"
-      title="Recover an outage"
-      submit="Send them again"
-      onSubmit={recover}
-    >
-      <p>Every delivery that the gateway gave up on is sent once more. Those that arrived are not repeated.</p>
-      {!webhook.enabled && <Notice tone="warn">Enable the webhook first, or they will be abandoned again.</Notice>}
-      <Field name="since" label="Since" type="datetime-local" value={localInput(weekAgo)} required />
     </DialogButton>
   );
 }

@@ -103,3 +103,27 @@ export const overflowing = (page: Page) =>
       .filter((element) => element.scrollWidth > element.clientWidth + 1)
       .map((element) => `${element.tagName}.${element.className} is ${element.scrollWidth} px wide`),
   );
+
+const LOOKS = [
+  [1280, 'light'],
+  [375, 'dark'],
+  [1280, 'dark'],
+  [375, 'light'],
+] as const;
+
+/** Checks layout and accessibility in two looks. Set SCREENSHOTS to a folder to check all four, with a picture of each. */
+export async function inspect(page: Page, name: string) {
+  const problems = [];
+  await page.mouse.move(0, 0);
+  for (const [width, colorScheme] of process.env.SCREENSHOTS ? LOOKS : LOOKS.slice(0, 2)) {
+    await page.setViewportSize({ width, height: 860 });
+    await page.emulateMedia({ colorScheme });
+    const found = [...(await overflowing(page)), ...(await seriousFindings(page))];
+    problems.push(...found.map((problem) => `${name} at ${width} px, ${colorScheme}: ${problem}`));
+    if (!process.env.SCREENSHOTS) continue;
+    const path = join(process.env.SCREENSHOTS, `${name.replace(/\W+/g, '-')}.${width}.${colorScheme}.png`);
+    await page.screenshot({ path, fullPage: (await page.locator('dialog').count()) === 0 });
+  }
+  await page.setViewportSize({ width: 1280, height: 860 });
+  expect(problems).toEqual([]);
+}

@@ -50,7 +50,7 @@ test('from sign-in through a new app and webhook to a failed delivery and its re
   await follow(page, 'New webhook');
   await page.getByLabel('URL', { exact: true }).fill(shop.url);
   await fill(page, 'Name', 'Online shop');
-  await page.getByText('Retries, signing and other options').click();
+  await page.getByText('Retries, rate limit, headers and signing').click();
   await fill(page, 'Most attempts', '1');
   await press(page, 'Create webhook');
   const secret = await copied(page, 'Secret');
@@ -172,8 +172,9 @@ test('a webhook is disabled, enabled, recovered, given a new secret, tested and 
   await app.delivery({ status: 'abandoned' });
   await press(page, 'Enable');
   await button(page, 'Disable').waitFor();
-  await confirm(page, 'Recover an outage', 'Send them again');
-  await app.delivery({ status: 'success' });
+  await confirm(page, 'Recover an outage', 'Send now');
+  await shows(page, '1 of 1 delivered');
+  await press(page, 'Done');
 
   await press(page, 'Rotate secret');
   await page.getByLabel('Also sign with the old secret').selectOption('0');

@@ -1,9 +1,19 @@
-import { join } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
 import { newMerchant } from '../support/merchant.ts';
 import { useGateway } from '../support/suite.ts';
-import { fill, follow, loaded, overflowing, press, seriousFindings, shows, useBrowser, visit } from './browser.ts';
+import {
+  fill,
+  follow,
+  inspect,
+  loaded,
+  overflowing,
+  press,
+  seriousFindings,
+  shows,
+  useBrowser,
+  visit,
+} from './browser.ts';
 import { HOSTILE, openShop, RECEIPTS, type Shop } from './shop.ts';
 
 const suite = useGateway({ record: false });
@@ -13,28 +23,6 @@ let tour: Page | undefined;
 beforeAll(async () => {
   shop = await openShop(suite.gateway, suite.merchant);
 }, 180_000);
-
-const LOOKS = [
-  [1280, 'light'],
-  [375, 'dark'],
-] as const;
-
-/** Set SCREENSHOTS to a folder to get a picture of each look. */
-async function inspect(page: Page, name: string) {
-  const problems = [];
-  await page.mouse.move(0, 0);
-  for (const [width, colorScheme] of LOOKS) {
-    await page.setViewportSize({ width, height: 860 });
-    await page.emulateMedia({ colorScheme });
-    const found = [...(await overflowing(page)), ...(await seriousFindings(page))];
-    problems.push(...found.map((problem) => `${name} at ${width} px, ${colorScheme}: ${problem}`));
-    if (!process.env.SCREENSHOTS) continue;
-    const path = join(process.env.SCREENSHOTS, `${name.replace(/\W+/g, '-')}.${width}.${colorScheme}.png`);
-    await page.screenshot({ path, fullPage: (await page.locator('dialog').count()) === 0 });
-  }
-  await page.setViewportSize({ width: 1280, height: 860 });
-  expect(problems).toEqual([]);
-}
 
 const story = (receipt: string) => `/transactions/${shop.till.id}/${receipt}`;
 const unfold = (page: Page) =>
@@ -87,7 +75,7 @@ const SCREENS: Screen[] = [
   ['new webhook', () => '/webhooks/new', 'Here reference is', addRule],
   ['edit webhook', () => `/webhooks/${shop.rent.id}/edit`, 'would match'],
   ['add Slack', () => '/webhooks/new?format=slack', 'Incoming Webhooks'],
-  ['dialog to recover', () => `/webhooks/${shop.shop.id}`, 'gave up on', pressing('Recover an outage')],
+  ['dialog to recover', () => `/webhooks/${shop.shop.id}`, 'will be sent', pressing('Recover an outage')],
   ['dialog with a test', () => `/webhooks/${shop.rent.id}`, 'The test arrived', pressing('Send a test', 'Send')],
   ['auto-responses', () => '/auto-responses', 'Asante!'],
   ['auto-response', () => `/auto-responses/${shop.response.id}/edit`, 'We got KES 1500.00'],

@@ -13,6 +13,10 @@ const secrets = {
   option: 'relay-key-91bc',
   slack: 'T000/B000/slack-path-55aa',
   password: 'basic-pass-13de',
+  query: 'function-key-62aa',
+  header: 'gate-key-08c1',
+  orderQuery: 'order-key-3e77',
+  validationQuery: 'validation-key-b415',
   twilio: btoa(`AC${'1'.repeat(32)}:provider-key-7f3a`).slice(0, 24),
 };
 const PAYER = ['254700000201', 'AMANI'];
@@ -34,12 +38,16 @@ beforeAll(async () => {
     from: '+15005550006',
     api_url: echo.origin,
   });
-  const app = await merchant.app();
+  const app = await merchant.app('mpesa', { validation: { url: `${echo.url}?code=${secrets.validationQuery}` } });
   const hook = (fields) => merchant.ok('POST', `/apps/${app.id}/webhooks`, { callback_url: echo.url, ...fields });
   const standard = await hook({ callback_url: echo.url.replace('//', `//shop:${secrets.password}%40=@`) });
   await hook({ format: 'slack', callback_url: `${echo.origin}/services/${secrets.slack}` });
   await hook({ format: 'mpesa-relay', options: { api_key: secrets.option } });
-  await hook({ format: 'snippe' });
+  await hook({
+    format: 'snippe',
+    callback_url: `${echo.url}?code=${secrets.query}`,
+    headers: { Authorization: `Bearer ${secrets.header}` },
+  });
   for (const { id } of [sms, twilio])
     await merchant.ok('POST', `/apps/${app.id}/auto-responses`, { sms_app_id: id, template: 'Asante' });
   await merchant.ok('POST', `/apps/${app.id}/payments`, {
@@ -48,6 +56,8 @@ beforeAll(async () => {
     format: 'slack',
     webhook_url: `${echo.origin}/${secrets.slack}`,
   });
+  const webhook_url = `${echo.url}?code=${secrets.orderQuery}`;
+  await merchant.ok('POST', `/apps/${app.id}/payments`, { amount: 2, currency: 'KES', webhook_url });
   const rotated = await merchant.ok('POST', `/apps/${app.id}/rotate-token`);
   const tokenOf = ({ callback_url }) => callback_url.match(/[0-9a-f]{32}/)[0];
   Object.assign(secrets, {
@@ -72,6 +82,12 @@ beforeAll(async () => {
   const ReferenceData = { ReferenceItem: { Key: 'QueueTimeoutURL', Value: `${rotated.callback_url}/timeout` } };
   await app.send(JSON.stringify({ Result: { ...Result, ReferenceData } }).replaceAll('/', '\\/'), 'result');
   await app.settled();
+
+  const { query, header, orderQuery, validationQuery } = secrets;
+  const sent = [query, header, orderQuery, validationQuery];
+  await eventually(() =>
+    expect(leaks(JSON.stringify(echo.got.map((one) => [one.url, one.headers])), sent)).toEqual(sent),
+  );
 
   // Failures are where logs get careless.
   const mend = gateway.intercept((call, proceed) =>
@@ -120,7 +136,7 @@ it('shows a read key no secret, even where an endpoint echoes its request', asyn
 
 it("shows a write key its own secrets, but never a provider's credentials", async () => {
   const { lists, attempts } = await allThatIsShown(suite.merchant.key);
-  const { option, slack, password, token, secret, signingKey } = secrets;
-  expect(leaks(lists)).toEqual([option, slack, password, token, secret, signingKey]);
+  const { option, slack, password, query, header, validationQuery, token, secret, signingKey } = secrets;
+  expect(leaks(lists)).toEqual([option, slack, password, query, header, validationQuery, token, secret, signingKey]);
   expect(leaks(attempts)).toEqual([]);
 });

@@ -10,6 +10,7 @@ export const formatSchema = v.object({
   name: format,
   events: v.array(eventType),
   retry_delays: v.array(integer),
+  rate_limit: v.nullable(v.number()),
   options: v.array(v.object({ name: v.string(), secret: v.boolean() })),
   check_url: v.boolean(),
   can_be_unsigned: v.boolean(),
@@ -17,11 +18,12 @@ export const formatSchema = v.object({
 });
 
 function formatView(name: v.InferOutput<typeof format>): v.InferOutput<typeof formatSchema> {
-  const { carries, retryDelays, options = {}, checksUrl, refuseSecret, overlapsSecrets } = formatOf(name);
+  const { carries, retryDelays, rateLimit, options = {}, checksUrl, refuseSecret, overlapsSecrets } = formatOf(name);
   return {
     name,
     events: EVENT_TYPES.filter((type) => carries(type)),
     retry_delays: [...retryDelays],
+    rate_limit: rateLimit ?? null,
     options: Object.entries(options).map(([option, { secret = false }]) => ({ name: option, secret })),
     check_url: checksUrl ?? false,
     can_be_unsigned: !refuseSecret?.(null),
