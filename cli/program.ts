@@ -9,6 +9,7 @@ import { note } from './output.ts';
 import { reconcileCommand } from './reconcile/command.ts';
 import { recoverCommand } from './recover.ts';
 import { replayCommand } from './replay.ts';
+import { restoreCommand } from './restore/command.ts';
 import { simulateCommand } from './simulate/command.ts';
 import { verifyCommand } from './verify/command.ts';
 import { webhooksCommand } from './webhooks.ts';
@@ -28,6 +29,7 @@ export function createProgram(): Command {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],
     'Manage:': [accountsCommand(), appsCommand(), webhooksCommand()],
     'Operate:': [logsCommand(), replayCommand(), recoverCommand(), reconcileCommand()],
+    'Deployment:': [restoreCommand()],
   };
   for (const [heading, commands] of Object.entries(groups)) {
     for (const command of commands) program.addCommand(command.helpGroup(heading));

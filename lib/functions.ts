@@ -44,8 +44,10 @@ export class Functions extends Construct {
       reason: 'The runtime is pinned to the Node.js version that the bundles are built for and tested on.',
     });
 
-    // In an upgrade, the sweeper must not roll up payments while an older matcher can change them unnoticed.
-    this.all.sweeper.node.defaultChild?.node.addDependency(this.all.matcher.node.defaultChild as Construct);
+    // In an upgrade, the sweeper must not roll up payments, or copy configuration, that older code can still change.
+    for (const writer of [this.all.matcher, this.all.manage]) {
+      this.all.sweeper.node.defaultChild?.node.addDependency(writer.node.defaultChild as Construct);
+    }
     // A failed sweep is not repeated: the next one is a minute away.
     this.all.sweeper.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: Duration.minutes(1) });
     new Rule(this, 'EveryMinute', {

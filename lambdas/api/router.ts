@@ -1,6 +1,7 @@
 import { TrieRouter } from 'hono/router/trie-router';
 import { logError } from '../platform/logger.ts';
 import type { HttpEvent, HttpReply } from '../platform/replies.ts';
+import { LostItem } from '../store/config-collection.ts';
 import { authorize } from './auth.ts';
 import { ApiError, invalidField } from './errors.ts';
 import { jsonBodyOf, parseOrReject, queryParametersOf } from './input.ts';
@@ -76,6 +77,7 @@ function withoutReadOnly(body: Record<string, unknown>, route: Route): Record<st
 
 function reportUnexpectedError(error: unknown, { requestContext }: HttpEvent): ApiError {
   logError('An API request failed', error, { request: requestContext.requestId });
+  if (error instanceof LostItem) return new ApiError(503, "The gateway's operator must restore data that was lost");
   const isAws = typeof error === 'object' && error !== null && '$metadata' in error;
   return isAws
     ? new ApiError(503, 'A service that the gateway depends on did not answer. Try again')

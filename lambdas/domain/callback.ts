@@ -6,6 +6,8 @@ export type CallbackStatus = (typeof CALLBACK_STATUSES)[number];
 
 export const MAX_BODY_BYTES = 256 * 1024;
 export const REJECTED_RETENTION = 7 * DAY;
+/** A restore finds the callbacks that were rejected while their app was lost by this reason. */
+export const NO_SUCH_APP = 'There is no such app';
 
 /** A provider's request, with all that is needed to check its origin and read it again. */
 export interface Callback {

@@ -1,4 +1,4 @@
-import { type Callback, stepIdOf } from '../domain/callback.ts';
+import { type Callback, NO_SUCH_APP, stepIdOf } from '../domain/callback.ts';
 import type { Report } from '../domain/report.ts';
 import { DAY } from '../domain/time.ts';
 import { findOriginProblem } from '../ingest/origin.ts';
@@ -51,7 +51,7 @@ export async function processCallback(
   const config = await context.appConfig(callback.appId);
   const result: CallbackResult = config
     ? await verifyAndRead(config, callback, context)
-    : { status: 'rejected', reason: 'There is no such app' };
+    : { status: 'rejected', reason: NO_SUCH_APP };
   const next =
     config && 'reports' in result
       ? await recordCallback(config, callback, result.reports, context)

@@ -1,15 +1,21 @@
 import type { Account, ApiKey } from '../domain/account.ts';
+import { awaitAll, chunks } from '../platform/async.ts';
 import { unseal } from '../platform/crypto.ts';
-import { Collection, encodeItem } from './collection.ts';
+import { listAppIds } from './apps.ts';
+import { encodeItem } from './collection.ts';
+import { ConfigCollection } from './config-collection.ts';
 import { createSubscriberList } from './notice-subscribers.ts';
-import { KEY_MAX, type Key, stateTable } from './table.ts';
+import { KEY_MAX, type Key } from './table.ts';
 
-const ACCOUNTS = 'accounts';
+const ACCOUNTS_AT_ONCE = 25;
+
+export const ACCOUNTS = 'accounts';
+export const accountPartition = (id: number): string => `account#${id}`;
 const accountKey = (id: number): Key => ({ pk: ACCOUNTS, sk: String(id) });
-const keyKey = (accountId: number, id: number): Key => ({ pk: `account#${accountId}`, sk: `key#${id}` });
+const keyKey = (accountId: number, id: number): Key => ({ pk: accountPartition(accountId), sk: `key#${id}` });
 
-const accounts = new Collection<Account>({ table: stateTable, key: ({ id }) => accountKey(id) });
-const keys = new Collection<ApiKey>({ table: stateTable, key: ({ accountId, id }) => keyKey(accountId, id) });
+const accounts = new ConfigCollection<Account>({ key: ({ id }) => accountKey(id) });
+const keys = new ConfigCollection<ApiKey>({ key: ({ accountId, id }) => keyKey(accountId, id) });
 
 export async function createAccount(account: Account): Promise<boolean> {
   await createSubscriberList(account.id);
@@ -17,6 +23,15 @@ export async function createAccount(account: Account): Promise<boolean> {
 }
 
 export const listAccounts = (): Promise<Account[]> => Array.fromAsync(accounts.query({ partition: ACCOUNTS }));
+
+/** The apps of all accounts, in ascending order. */
+export async function listEveryAppId(): Promise<number[]> {
+  const appIds: number[][] = [];
+  for (const some of chunks(await listAccounts(), ACCOUNTS_AT_ONCE)) {
+    appIds.push(...(await awaitAll(some.map(({ id }) => listAppIds(id)))));
+  }
+  return appIds.flat().sort((a, b) => a - b);
+}
 
 export const getAccount = (id: number): Promise<Account | undefined> => accounts.get(accountKey(id));
 
@@ -35,4 +50,4 @@ export const createKey = (key: ApiKey): Promise<boolean> => keys.create(encodeIt
 export const getKey = (accountId: number, id: number): Promise<ApiKey | undefined> => keys.get(keyKey(accountId, id));
 export const deleteKey = (key: ApiKey): Promise<void> => keys.delete(keyKey(key.accountId, key.id));
 export const listKeys = (accountId: number): Promise<ApiKey[]> =>
-  Array.fromAsync(keys.query({ partition: `account#${accountId}`, from: 'key#', to: `key#${KEY_MAX}` }));
+  Array.fromAsync(keys.query({ partition: accountPartition(accountId), from: 'key#', to: `key#${KEY_MAX}` }));

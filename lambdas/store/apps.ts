@@ -1,19 +1,20 @@
 import type { App } from '../domain/app.ts';
 import type { AutoResponse, Webhook } from '../domain/webhook.ts';
 import { awaitAll } from '../platform/async.ts';
-import { Collection, decodeItem, encodeItem } from './collection.ts';
-import { type Attributes, KEY_MAX, type Key, stateTable } from './table.ts';
+import { decodeItem, encodeItem } from './collection.ts';
+import { ConfigCollection, type ConfigLayout } from './config-collection.ts';
+import { KEY_MAX, type Key, stateTable } from './table.ts';
 import { dueAttributes } from './unfinished.ts';
 
 /** An app shares its partition with its webhooks and auto-responses, so that one query reads them all. */
-const partitionOf = (appId: number): string => `app#${appId}`;
-const appKey = (id: number): Key => ({ pk: partitionOf(id), sk: 'app' });
+export const appPartition = (appId: number): string => `app#${appId}`;
+const appKey = (id: number): Key => ({ pk: appPartition(id), sk: 'app' });
 const listingKey = ({ accountId, id }: Listing): Key => ({ pk: `account#${accountId}`, sk: `app#${id}` });
 
 type Listing = Pick<App, 'id' | 'accountId'>;
 
-const apps = new Collection<App>({ table: stateTable, key: ({ id }) => appKey(id) });
-const listings = new Collection<Listing>({ table: stateTable, key: listingKey });
+const apps = new ConfigCollection<App>({ key: ({ id }) => appKey(id) });
+const listings = new ConfigCollection<Listing>({ key: listingKey });
 
 export const getApp = (id: number): Promise<App | undefined> => apps.get(appKey(id));
 
@@ -26,10 +27,13 @@ export async function createApp(app: App): Promise<void> {
 export const changeApp = (id: number, apply: (app: App) => App | Promise<App>): Promise<App | undefined> =>
   apps.change(appKey(id), (app) => app && apply(app));
 
-export async function listApps(accountId: number): Promise<App[]> {
+export function listAppIds(accountId: number): Promise<number[]> {
   const listed = listings.query({ partition: `account#${accountId}`, from: 'app#', to: `app#${KEY_MAX}` });
-  return apps.getAll(await Array.fromAsync(listed, ({ id }) => appKey(id)));
+  return Array.fromAsync(listed, ({ id }) => id);
 }
+
+export const listApps = async (accountId: number): Promise<App[]> =>
+  apps.getAll((await listAppIds(accountId)).map(appKey));
 
 /** The app's records and logs stay in the tables. */
 export async function deleteApp(app: App): Promise<void> {
@@ -47,13 +51,13 @@ type Address = { appId: number; id: number };
 /** Things that belong to an app, and that the API also finds by their own id. */
 class AppParts<Part extends Address> {
   readonly #kind: string;
-  readonly #parts: Collection<Part>;
-  readonly #pointers: Collection<Address>;
+  readonly #parts: ConfigCollection<Part>;
+  readonly #pointers: ConfigCollection<Address>;
 
-  constructor(kind: string, attributes?: (part: Part) => Attributes) {
+  constructor(kind: string, layout?: Omit<ConfigLayout<Part>, 'key'>) {
     this.#kind = kind;
-    this.#parts = new Collection({ table: stateTable, key: (part) => this.#key(part), attributes });
-    this.#pointers = new Collection({ table: stateTable, key: ({ id }) => this.#pointerKey(id) });
+    this.#parts = new ConfigCollection({ ...layout, key: (part) => this.#key(part) });
+    this.#pointers = new ConfigCollection({ key: ({ id }) => this.#pointerKey(id) });
   }
 
   get(address: Address): Promise<Part | undefined> {
@@ -67,7 +71,7 @@ class AppParts<Part extends Address> {
 
   list(appId: number): Promise<Part[]> {
     const range = { from: `${this.#kind}#`, to: `${this.#kind}#${KEY_MAX}` };
-    return Array.fromAsync(this.#parts.query({ partition: partitionOf(appId), ...range }));
+    return Array.fromAsync(this.#parts.query({ partition: appPartition(appId), ...range }));
   }
 
   /** False if the app has as many as it may. They are counted again afterwards, since requests can race. */
@@ -91,7 +95,7 @@ class AppParts<Part extends Address> {
   }
 
   #key({ appId, id }: Address): Key {
-    return { pk: partitionOf(appId), sk: `${this.#kind}#${id}` };
+    return { pk: appPartition(appId), sk: `${this.#kind}#${id}` };
   }
 
   #pointerKey(id: number): Key {
@@ -99,9 +103,12 @@ class AppParts<Part extends Address> {
   }
 }
 
-export const webhooks = new AppParts<Webhook>('webhook', ({ appId, id, owed: [first], listeningUntil = null }) =>
-  dueAttributes({ kind: 'notices', appId, id }, first ? Date.parse(first.timestamp) : listeningUntil),
-);
+export const webhooks = new AppParts<Webhook>('webhook', {
+  attributes: ({ appId, id, owed: [first], listeningUntil = null }) =>
+    dueAttributes({ kind: 'notices', appId, id }, first ? Date.parse(first.timestamp) : listeningUntil),
+  // These change with every failed attempt, and with every minute of listening.
+  worthCopying: (webhook) => ({ ...webhook, health: null, owed: null, listeningUntil: null }),
+});
 export const autoResponses = new AppParts<AutoResponse>('response');
 
 export interface AppConfig {
@@ -111,9 +118,10 @@ export interface AppConfig {
 }
 
 export async function readAppConfig(appId: number): Promise<AppConfig | undefined> {
-  const items = await Array.fromAsync(stateTable.query({ partition: partitionOf(appId) }));
+  const items = await Array.fromAsync(stateTable.query({ partition: appPartition(appId) }));
   const under = <Value>(prefix: string): Value[] =>
     items.filter(({ sk }) => sk.startsWith(prefix)).flatMap((item) => decodeItem<Value>(item)?.value ?? []);
-  const [app] = under<App>('app');
+  // The second read tells an app that never existed, or was deleted, from one that the table has lost.
+  const app = under<App>('app')[0] ?? (await getApp(appId));
   return app && { app, webhooks: under('webhook#'), autoResponses: under('response#') };
 }

@@ -21,7 +21,7 @@ function keyOf(id: string): Key {
   return { pk: shardOf(callbackLog(parsed.appId), parsed.position), sk: parsed.position };
 }
 
-function attributes(callback: Callback): Attributes {
+export function callbackAttributes(callback: Callback): Attributes {
   const { id, appId, status, subject } = callback;
   const { sk } = keyOf(id);
   const job = { kind: 'callback', id } as const;
@@ -34,7 +34,11 @@ function attributes(callback: Callback): Attributes {
   };
 }
 
-const callbacks = new Collection<Callback>({ table: logTable, key: ({ id }) => keyOf(id), attributes });
+const callbacks = new Collection<Callback>({
+  table: logTable,
+  key: ({ id }) => keyOf(id),
+  attributes: callbackAttributes,
+});
 
 export const readCallback = (id: string): Promise<Stored<Callback> | undefined> => callbacks.read(keyOf(id));
 export const getCallbacks = (ids: readonly string[]): Promise<Callback[]> => callbacks.getAll(ids.map(keyOf));

@@ -40,7 +40,7 @@ const MAX_EXAMINED_FOR_WEBHOOK = 5000;
 
 const expiryOf = (delivery: Delivery): number => (delivery.dueAt ?? delivery.updatedAt) + logRetention();
 
-function attributes(delivery: Delivery): Attributes {
+export function deliveryIndexKeys(delivery: Delivery): Attributes {
   const { id, appId, status, target } = delivery;
   const { sk } = keyOf(id);
   const job = { kind: 'delivery', id } as const;
@@ -48,7 +48,6 @@ function attributes(delivery: Delivery): Attributes {
   const isFirstRun = status === 'pending' && !delivery.reason && !delivery.replay;
   const subject = delivery.unjournaled && subjectOf(delivery.event);
   return {
-    ...ttlAt(expiryOf(delivery)),
     ...(isFirstRun && wake !== null ? firstRunAttributes(job, sk, wake) : dueAttributes(job, wake)),
     hookPk: target.kind === 'webhook' && !delivery.unindexed ? shardOf(webhookLog(appId, target.id), sk) : undefined,
     statusPk: isIndexed(status) ? shardOf(statusLog(appId, status), sk) : undefined,
@@ -58,7 +57,11 @@ function attributes(delivery: Delivery): Attributes {
   };
 }
 
-const deliveries = new Collection<Delivery>({ table: logTable, key: ({ id }) => keyOf(id), attributes });
+const deliveries = new Collection<Delivery>({
+  table: logTable,
+  key: ({ id }) => keyOf(id),
+  attributes: (delivery) => ({ ...ttlAt(expiryOf(delivery)), ...deliveryIndexKeys(delivery) }),
+});
 
 export const readDelivery = (id: string): Promise<Stored<Delivery> | undefined> => deliveries.read(keyOf(id));
 export const getDeliveries = (ids: readonly string[]): Promise<Delivery[]> => deliveries.getAll(ids.map(keyOf));

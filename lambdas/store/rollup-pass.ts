@@ -10,12 +10,12 @@ export interface RollupPass {
   nextAppId: number | null;
 }
 
-const KEY = { pk: 'sweeper', sk: 'rollup' };
-const passes = new Collection<RollupPass>({ table: stateTable, key: () => KEY });
+export const ROLLUP_PASS_KEY = { pk: 'sweeper', sk: 'rollup' };
+const passes = new Collection<RollupPass>({ table: stateTable, key: () => ROLLUP_PASS_KEY });
 
-export const readRollupPass = (): Promise<RollupPass | undefined> => passes.get(KEY);
+export const readRollupPass = (): Promise<RollupPass | undefined> => passes.get(ROLLUP_PASS_KEY);
 
 /** If two sweeps overlap, the slower one may set the pass back. That only repeats some visits. */
 export async function saveRollupPass(pass: RollupPass): Promise<void> {
-  await passes.change(KEY, () => pass);
+  await passes.change(ROLLUP_PASS_KEY, () => pass);
 }

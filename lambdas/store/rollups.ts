@@ -39,13 +39,15 @@ export type RollupHead = Versioned<{
   watermark: string;
   /** The latest batch, until the days and pages have taken it. */
   pending: PagedRecount[];
+  /** Set by a restore, after which the days and pages no longer match the records. */
+  discarded?: true;
 }>;
 
 /** Holds the records from the page before it up to the position `end`. */
 type RollupPage = Versioned<{ end: string; counted: Record<string, Contribution> }>;
 
 const partitionOf = (appId: number): string => `rollup#${appId}`;
-const headKey = (appId: number): Key => ({ pk: partitionOf(appId), sk: 'head' });
+export const headKey = (appId: number): Key => ({ pk: partitionOf(appId), sk: 'head' });
 const dayKey = (appId: number, time: number): Key => ({ pk: partitionOf(appId), sk: `day#${utcDate(time)}` });
 const pageKey = (appId: number, end: string): Key => ({ pk: partitionOf(appId), sk: `page#${end}` });
 const nameOf = ({ position, key }: RecordAddress): string => `${position} ${key}`;
@@ -56,6 +58,24 @@ const pages = new Collection<RollupPage>({ table: stateTable, key: ({ appId, end
 
 export const readHead = async (appId: number): Promise<Stored<RollupHead>> =>
   (await heads.read(headKey(appId))) ?? { revision: 'none', value: { appId, version: 0, watermark: '', pending: [] } };
+
+/** Readers ignore the days and pages of a head at version 0, and the sweeper deletes them before it counts again. */
+export const discardedHead = (appId: number): RollupHead => ({
+  appId,
+  version: 0,
+  watermark: '',
+  pending: [],
+  discarded: true,
+});
+
+/** Deletes some of a discarded rollup's days and pages. Once none is left, the rollup starts afresh. */
+export async function clearDiscarded(head: Stored<RollupHead>): Promise<void> {
+  const { discarded: _, ...fresh } = head.value;
+  const range = { partition: partitionOf(fresh.appId), pageSize: WRITES_AT_ONCE };
+  const parts = (await takeAsync(stateTable.query(range), WRITES_AT_ONCE)).filter(({ sk }) => sk !== 'head');
+  if (parts.length > 0) await awaitAll(parts.map((key) => stateTable.delete(key)));
+  else await heads.replace(head.revision, encodeItem(fresh));
+}
 
 /** Adds a batch to a head that has none pending. False if another sweep has changed the head since it was read. */
 export async function commitBatch(

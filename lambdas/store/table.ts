@@ -161,9 +161,9 @@ export class Table {
 export const stateTable = new Table('state');
 export const logTable = new Table('log');
 
-type Marshalled = Record<string, AttributeValue>;
+export type Marshalled = Record<string, AttributeValue>;
 
-function marshal(attributes: Attributes, prefix = ''): Marshalled {
+export function marshal(attributes: Attributes, prefix = ''): Marshalled {
   const marshalled: Marshalled = {};
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'string') marshalled[prefix + name] = { S: value };
@@ -173,10 +173,10 @@ function marshal(attributes: Attributes, prefix = ''): Marshalled {
   return marshalled;
 }
 
-const unmarshal = (marshalled: Marshalled): Item =>
+export const unmarshal = (marshalled: Marshalled): Item =>
   Object.fromEntries(Object.entries(marshalled).map(([name, { S, N, B }]) => [name, S ?? B ?? Number(N)])) as Item;
 
-function placeholders(...expressions: (Expression | undefined)[]): {
+export function placeholders(...expressions: (Expression | undefined)[]): {
   ExpressionAttributeNames?: Record<string, string>;
   ExpressionAttributeValues?: Marshalled;
 } {
@@ -188,7 +188,7 @@ function placeholders(...expressions: (Expression | undefined)[]): {
   };
 }
 
-async function unlessConditionFails<Reply>(write: Promise<Reply>): Promise<Reply | undefined> {
+export async function unlessConditionFails<Reply>(write: Promise<Reply>): Promise<Reply | undefined> {
   try {
     return await write;
   } catch (error) {

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE } from '../domain/time.ts';
 import { awaitAll, chunks } from '../platform/async.ts';
 import { logError } from '../platform/logger.ts';
-import { lastAllocatedId } from '../store/counters.ts';
+import { listEveryAppId } from '../store/accounts.ts';
 import { type RollupPass, readRollupPass, saveRollupPass } from '../store/rollup-pass.ts';
 import { ENTRY_MARKERS, HOUR_MARKERS, markedApps, startOfHour } from '../store/sweep-markers.ts';
 import type { HasTime } from './requeue.ts';
@@ -28,7 +28,7 @@ export async function rollUpApps(hasTime: HasTime): Promise<void> {
 }
 
 async function appsOf({ from, before }: RollupPass): Promise<number[]> {
-  if (from === null) return Array.from({ length: await lastAllocatedId('app') }, (_, index) => index + 1);
+  if (from === null) return listEveryAppId();
   if (from >= before) return [];
   const marked = await awaitAll([HOUR_MARKERS, ENTRY_MARKERS].map((kind) => markedApps(kind, from, before)));
   return [...new Set(marked.flat())].sort((a, b) => a - b);

@@ -1,7 +1,14 @@
 import { timeCode } from '../domain/ids.ts';
 import { listAddresses, readContributions } from '../store/contributions.ts';
 import { deleteLateChanges, listLateChanges } from '../store/late-changes.ts';
-import { commitBatch, copyPending, type PagedRecount, readHead, recountRecords } from '../store/rollups.ts';
+import {
+  clearDiscarded,
+  commitBatch,
+  copyPending,
+  type PagedRecount,
+  readHead,
+  recountRecords,
+} from '../store/rollups.ts';
 import { SWEEP_DELAY } from '../store/watermark.ts';
 import type { HasTime } from './requeue.ts';
 
@@ -20,6 +27,10 @@ export async function rollUpApp(appId: number, hasTime: HasTime): Promise<boolea
 /** False if there was nothing to do, or if another sweep is doing it. */
 async function rollUpBatch(appId: number, settledBefore: number): Promise<boolean> {
   const head = await readHead(appId);
+  if (head.value.discarded) {
+    await clearDiscarded(head);
+    return true;
+  }
   if (head.value.pending.length > 0) {
     await copyPending(head);
     return true;

@@ -2,6 +2,7 @@ import { SECOND } from '../domain/time.ts';
 import { awaitAll } from '../platform/async.ts';
 import { recordMetric } from '../platform/metrics.ts';
 import { dueIndexStreams } from '../store/overdue.ts';
+import { backfillConfigCopies } from './backfill-config.ts';
 import { rescueDeadLetteredCallbacks } from './dead-letters.ts';
 import { type HasTime, requeueStream } from './requeue.ts';
 import { rereadLogs } from './reread-logs.ts';
@@ -19,7 +20,8 @@ export async function sweep(remainingTime: () => number): Promise<void> {
     rescueDeadLetteredCallbacks(hasTime).then(() => 0),
   ]);
   recordMetric('SweeperLag', Math.max(...lags));
-  // Last, because overdue payments matter more than quick summaries.
+  // Last, because overdue payments matter more than these.
+  await backfillConfigCopies(hasTime);
   await rollUpApps(hasTime);
 }
 
