@@ -3,6 +3,7 @@ import { VERSION } from '../lib/version.ts';
 import { accountsCommand } from './accounts.ts';
 import { appsCommand } from './apps.ts';
 import { devCommand } from './dev.ts';
+import { doctorCommand } from './doctor/command.ts';
 import { listenCommand } from './listen.ts';
 import { logsCommand } from './logs/command.ts';
 import { note } from './output.ts';
@@ -29,7 +30,7 @@ export function createProgram(): Command {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],
     'Manage:': [accountsCommand(), appsCommand(), webhooksCommand()],
     'Operate:': [logsCommand(), replayCommand(), recoverCommand(), reconcileCommand()],
-    'Deployment:': [restoreCommand()],
+    'Deployment:': [doctorCommand(), restoreCommand()],
   };
   for (const [heading, commands] of Object.entries(groups)) {
     for (const command of commands) program.addCommand(command.helpGroup(heading));

@@ -26,13 +26,26 @@ interface Outcome {
 
 type Result = Outcome & Pick<Held, 'number' | 'signed_at'> & { delivery_id: string; duration_ms: number };
 
+/** Reports a listener's results, and returns the signed requests that are waiting for it. */
+export async function collectHeld(
+  gateway: Gateway,
+  webhookId: number,
+  results: Result[],
+  signal: AbortSignal,
+): Promise<Held[]> {
+  type Reply = { listening_until: string | null; held: Held[] };
+  const reply = await gateway.call<Reply>('POST', `/webhooks/${webhookId}/listen`, { results }, signal);
+  if (reply.listening_until === null) throw new CommandError('The listener has been given a URL of its own');
+  return reply.held;
+}
+
 /**
  * Carries a listener's requests to a local server. The gateway offers each until it has its result, and takes
  * results before it offers anything, so a call that fails at any point loses nothing and doubles nothing.
  */
 export class Relay {
   readonly #gateway: Gateway;
-  readonly #path: string;
+  readonly #webhookId: number;
   readonly #target: URL;
   readonly #json: boolean;
   #unreported: Result[] = [];
@@ -40,18 +53,15 @@ export class Relay {
 
   constructor(gateway: Gateway, webhookId: number, target: URL, json: boolean) {
     this.#gateway = gateway;
-    this.#path = `/webhooks/${webhookId}/listen`;
+    this.#webhookId = webhookId;
     this.#target = target;
     this.#json = json;
   }
 
   /** Reports what has been sent, and gives what is waiting. */
   async exchange(signal: AbortSignal): Promise<Held[]> {
-    const body = { results: this.#unreported };
-    type Reply = { listening_until: string | null; held: Held[] };
-    const { listening_until, held } = await this.#gateway.call<Reply>('POST', this.#path, body, signal);
+    const held = await collectHeld(this.#gateway, this.#webhookId, this.#unreported, signal);
     this.#unreported = [];
-    if (listening_until === null) throw new CommandError('The listener has been given a URL of its own');
     return held;
   }
 

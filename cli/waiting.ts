@@ -18,6 +18,16 @@ export const timeoutOption = (seconds: number, description = 'how long to wait f
 export const pause = (milliseconds: number, signal?: AbortSignal): Promise<void> =>
   sleep(milliseconds, undefined, { signal }).catch(() => undefined);
 
+export class GaveUp extends CommandError {
+  /** Whether the last request failed, rather than finding no result yet. */
+  readonly wasUnreachable: boolean;
+
+  constructor(message: string, wasUnreachable: boolean) {
+    super(message);
+    this.wasUnreachable = wasUnreachable;
+  }
+}
+
 /** Asks until there is a result, through any passing failure of the gateway. */
 export async function waitFor<Result>(
   what: string,
@@ -36,7 +46,8 @@ export async function waitFor<Result>(
       trouble = ` (${error.message})`;
     }
     const waited = Math.floor((performance.now() - started) / 1000);
-    if (waited >= seconds) throw new CommandError(`Gave up after ${seconds} s of waiting for ${what}${trouble}`);
+    if (waited >= seconds)
+      throw new GaveUp(`Gave up after ${seconds} s of waiting for ${what}${trouble}`, trouble !== '');
     progress(`Waiting for ${what}, ${waited} s${trouble}`);
     await pause(delay, signal);
   }

@@ -13,17 +13,20 @@ export const statusRoute = route({
   reply: v.object({
     version: v.string(),
     url: v.string(),
+    time,
     lambda_concurrency_quota: integer,
     sweeper: v.nullable(v.object({ checked_until: time, lag_seconds: integer })),
   }),
   async handle() {
+    const now = Date.now();
     const watermark = await readWatermark();
     return {
       version: environment('TARISHI_VERSION'),
       url: environment('PUBLIC_ORIGIN'),
+      time: iso(now),
       lambda_concurrency_quota: Number(environment('LAMBDA_CONCURRENCY_QUOTA')),
       sweeper: watermark
-        ? { checked_until: iso(watermark.time), lag_seconds: Math.round(lagOf(watermark, Date.now()) / SECOND) }
+        ? { checked_until: iso(watermark.time), lag_seconds: Math.round(lagOf(watermark, now) / SECOND) }
         : null,
     };
   },
