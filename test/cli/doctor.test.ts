@@ -8,6 +8,8 @@ import { pay, payment, refusing, useRig } from '../faults/rig.ts';
 import { run } from './command.ts';
 
 const rig = useRig();
+// Each run listens for Ctrl-C, and here they all share a process.
+process.setMaxListeners(30);
 
 const readsStatus = (call) => call.function === 'query' && call.input.Key?.sk.S === 'watermark';
 
