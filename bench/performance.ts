@@ -8,11 +8,12 @@ import { STAGES } from './performance/stages.ts';
 
 type StageName = keyof typeof STAGES;
 
-const USUAL: StageName[] = ['cost', 'floors', 'load', 'memory'];
+const USUAL: StageName[] = ['cost', 'sweeper', 'floors', 'load', 'memory'];
 const TARGETS = {
   write_units: { most: 12 },
   read_units: { most: 3 },
   usd_per_million: { most: 13 },
+  sweep_read_units: { most: 200 },
   ack_vs_floor: { most: 1.5 },
   throughput_vs_floor: { least: 0.7 },
   cold_start_vs_floor: { most: 1.3 },

@@ -9,6 +9,7 @@ import { peakMemory } from './memory.ts';
 import { dollarsPerMillion, type Usage } from './prices.ts';
 import { newShop, untilIdle } from './rig.ts';
 import { alternate, median, spread } from './statistics.ts';
+import { sweeper } from './sweeper.ts';
 import { Traffic } from './traffic.ts';
 import { startMetered } from './usage.ts';
 
@@ -155,4 +156,4 @@ const baseline: Stage = async (dataFolder, cleanup) => {
   return { baseline: { tarishi: await figures(url, rates[0]), pg_boss: await figures(theirs, rates[1]) } };
 };
 
-export const STAGES = { cost, floors, load, memory, baseline };
+export const STAGES = { cost, sweeper, floors, load, memory, baseline };
