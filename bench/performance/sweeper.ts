@@ -16,7 +16,9 @@ export async function sweeper(dataFolder: string, cleanup: AsyncDisposableStack)
   const meterSweeps: Interceptor = (call, proceed) => {
     if (call.function !== 'sweeper') return proceed();
     // Every sweep would wait a second for a dead letter.
-    return call.input.WaitTimeSeconds ? proceed({ ...call.input, WaitTimeSeconds: 0 }) : meter.interceptor(call, proceed);
+    return call.input.WaitTimeSeconds
+      ? proceed({ ...call.input, WaitTimeSeconds: 0 })
+      : meter.interceptor(call, proceed);
   };
   const options = { dataFolder, paused: ALL_ACTIVITIES, interceptors: [meterSweeps], record: false };
   const gateway = cleanup.adopt(await startGateway(options), (one) => one.stop());

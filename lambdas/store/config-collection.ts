@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Collection, type Encoded, type CollectionLayout, type Stored } from './collection.ts';
+import { Collection, type CollectionLayout, type Encoded, type Stored } from './collection.ts';
 import { refreshCopy, wasLost, writeTombstone } from './config-copies.ts';
 import { type Key, stateTable } from './table.ts';
 
