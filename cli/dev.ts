@@ -1,4 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
+import { TEST_PHONES } from '../local/daraja/customers.ts';
+import { STAND_IN_SETTINGS } from '../local/daraja/stand-in.ts';
 import { messageOf } from '../local/errors.ts';
 import type { LogLine } from '../local/log.ts';
 import { createDemo, runDemo } from './dev-demo.ts';
@@ -26,6 +28,13 @@ function exitAfterCrash(error: unknown): never {
   process.exit(1);
 }
 
+function printStandIn(origin: string): void {
+  const { pays, cancels, timesOut, paysWithCallbacksLost } = TEST_PHONES;
+  console.log(`Daraja stand-in ${JSON.stringify({ ...STAND_IN_SETTINGS, api_url: origin })}`);
+  console.log(`Test phones     ${pays} pays, ${cancels} cancels, ${timesOut} times out,`);
+  console.log(`                ${paysWithCallbacksLost} pays and its callbacks are lost`);
+}
+
 async function dev({ port, data, demo: wantsDemo, strictUrls }: DevOptions): Promise<void> {
   // Loaded here, so that other commands and --help do not wait for the AWS SDK.
   const { startRuntime } = await import('../local/runtime.ts');
@@ -34,6 +43,7 @@ async function dev({ port, data, demo: wantsDemo, strictUrls }: DevOptions): Pro
     port,
     dataFolder: data,
     strictUrls,
+    darajaStandIn: !strictUrls,
     operatorToken: givenToken,
     onLog: printLogLine,
     onCrash: exitAfterCrash,
@@ -46,8 +56,9 @@ async function dev({ port, data, demo: wantsDemo, strictUrls }: DevOptions): Pro
   console.log(`Tarishi is running at ${runtime.origin}. Ctrl-C stops it.`);
   console.log(`Data folder     ${runtime.dataFolder}`);
   console.log(`Operator token  ${givenToken ? 'from TARISHI_ADMIN_TOKEN' : runtime.operatorToken}`);
+  if (runtime.mpesa) printStandIn(runtime.origin);
   if (wantsDemo && strictUrls) console.log('No demo: --strict-urls refuses its receiver, which is on loopback.');
-  await runDemo(demo, runtime, wantsDemo && !strictUrls).catch((error: unknown) => {
+  await runDemo(demo, runtime, wantsDemo ? runtime.mpesa : undefined).catch((error: unknown) => {
     console.error(`The demo did not run. ${printable(messageOf(error))}`);
   });
 }

@@ -2,11 +2,13 @@ import { Command } from 'commander';
 import { VERSION } from '../lib/version.ts';
 import { accountsCommand } from './accounts.ts';
 import { appsCommand } from './apps.ts';
+import { darajaCommand } from './daraja.ts';
 import { devCommand } from './dev.ts';
 import { doctorCommand } from './doctor/command.ts';
 import { listenCommand } from './listen.ts';
 import { logsCommand } from './logs/command.ts';
 import { note } from './output.ts';
+import { paymentsCommand } from './payments.ts';
 import { reconcileCommand } from './reconcile/command.ts';
 import { recoverCommand } from './recover.ts';
 import { replayCommand } from './replay.ts';
@@ -28,7 +30,7 @@ export function createProgram(): Command {
     .enablePositionalOptions();
   const groups = {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],
-    'Manage:': [accountsCommand(), appsCommand(), webhooksCommand()],
+    'Manage:': [accountsCommand(), appsCommand(), webhooksCommand(), paymentsCommand(), darajaCommand()],
     'Operate:': [logsCommand(), replayCommand(), recoverCommand(), reconcileCommand()],
     'Deployment:': [doctorCommand(), restoreCommand()],
   };

@@ -2,6 +2,7 @@ import type { TableName } from '../lambdas/store/schema.ts';
 import type { FunctionName, QueueName } from '../lib/function-specs.ts';
 import type { Activity } from './background.ts';
 import type { Clock } from './clock.ts';
+import type { SimulatedMpesa } from './daraja/mpesa.ts';
 import type { Clients } from './engines/clients.ts';
 import type { Endpoints } from './functions/local-function.ts';
 import type { Log } from './log.ts';
@@ -20,6 +21,8 @@ export interface RuntimeOptions {
   readonly operatorToken?: string;
   /** Applies the deployed rules for merchants' URLs, instead of allowing `http://` and loopback. */
   readonly strictUrls?: boolean;
+  /** Also answers Daraja's paths at the gateway's own origin, for apps whose `daraja.api_url` is that origin. */
+  readonly darajaStandIn?: boolean;
   /** Props for the construct. They win over `strictUrls`. */
   readonly props?: LocalProps;
   /** Holds `<function>/index.mjs`. @default - the handlers, bundled now if they have changed */
@@ -58,6 +61,8 @@ export interface Runtime {
   /** The engines themselves, and the server for the other services. */
   readonly endpoints: Endpoints;
   readonly schedules: Pick<Scheduler, 'list' | 'fire' | 'delete'>;
+  /** The books and customers behind the Daraja stand-in, if there is one. */
+  readonly mpesa: SimulatedMpesa | undefined;
   readonly clock: Pick<Clock, 'now' | 'advance' | 'offsetMs'>;
 
   /** Rejects if the function throws, times out or is killed. */

@@ -5,6 +5,7 @@ import { queueNameOf, queueUrl } from './account.ts';
 import { Background } from './background.ts';
 import { currentBundles } from './bundles.ts';
 import { Clock } from './clock.ts';
+import { openStandIn } from './daraja/open.ts';
 import { DataFolder } from './data-folder.ts';
 import { createClients } from './engines/clients.ts';
 import { startEngine } from './engines/engine.ts';
@@ -49,6 +50,9 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   const api = cleanup.adopt(new ApiGateway(clock), (server) => server.close());
   const origin = await api.listen(options.port ?? 0);
   const data = cleanup.adopt(new DataFolder(options.dataFolder), (folder) => folder.close());
+  const daraja = options.darajaStandIn ? openStandIn(data.pathOf('daraja.json'), origin) : undefined;
+  api.standIn = daraja;
+  cleanup.defer(() => daraja?.mpesa.stop());
 
   const engine = async (name: 'dynamodb' | 'sqs'): Promise<string> =>
     cleanup.adopt(await startEngine(name, data.pathOf(name), clock, onCrash), ({ stop }) => stop()).origin;
@@ -119,6 +123,7 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   if (!options.loadOnDemand) await allFinished([...functions.values()].map((each) => each.load()));
   background.start(options.paused ?? []);
   api.serve(blueprint.routes, invoke);
+  daraja?.mpesa.resumePrompts();
 
   return {
     origin,
@@ -135,6 +140,7 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
     clients,
     endpoints,
     schedules: scheduler,
+    mpesa: daraja?.mpesa,
     clock,
     invoke,
     kill: (name) => functionCalled(name).kill(),

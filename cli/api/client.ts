@@ -58,10 +58,25 @@ export class Gateway {
     this.key = found;
   }
 
-  async call<Reply>(method: string, path: string, body?: object, signal?: AbortSignal): Promise<Reply> {
+  call<Reply>(method: string, path: string, body?: object, signal?: AbortSignal): Promise<Reply> {
+    return this.#send(method, path, body, {}, signal);
+  }
+
+  postIdempotent<Reply>(path: string, body: object, idempotencyKey: string): Promise<Reply> {
+    if (/[^ -~]/.test(idempotencyKey)) throw new CommandError('An idempotency key must be printable ASCII');
+    return this.#send('POST', path, body, { 'idempotency-key': idempotencyKey });
+  }
+
+  async #send<Reply>(
+    method: string,
+    path: string,
+    body: object | undefined,
+    headers: Record<string, string>,
+    signal?: AbortSignal,
+  ): Promise<Reply> {
     const { status, date, text } = await request(new URL(`${this.origin}/api/v1${path}`), {
       method,
-      headers: { authorization: `Bearer ${this.key}`, 'content-type': 'application/json' },
+      headers: { authorization: `Bearer ${this.key}`, 'content-type': 'application/json', ...headers },
       body: body && JSON.stringify(body),
       signal,
     });

@@ -91,6 +91,21 @@ export interface Transaction {
   created_at: string;
 }
 
+export interface Order {
+  id: string;
+  app_id: number;
+  status: string;
+  amount: string;
+  currency: string;
+  reference: string | null;
+  phone_number: string | null;
+  checkout_request_id: string | null;
+  push: { status: 'sent' | 'refused' | 'unknown'; reason: string | null } | null;
+  needs_receipt: boolean;
+  transaction_id: string | null;
+  created_at: string;
+}
+
 export interface Message {
   id: number;
   message_id: string;

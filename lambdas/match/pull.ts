@@ -61,9 +61,13 @@ function leaseIfDue(state: PullState, id: string, settings: PullSettings | undef
   let leased: PullState = { ...state, lease: { id, until: now + LEASE }, dueAt: now + LEASE, rereadSettingsAt };
   if (!settings) return { ...leased, run: null, requestedSince: null };
   if (settings.source !== state.source) leased = { ...leased, ...noFindings(settings.source) };
-  if (leased.run) return { ...leased, run: resumeRun(leased.run, now) };
+  const { run, requestedSince } = leased;
+  // A request waits for a run that is making progress, and takes over from one that is failing.
+  if (run && run.failures > 0 && requestedSince !== null)
+    return startRun({ ...leased, requestedSince: Math.min(requestedSince, run.from) }, settings.everyMs, now);
+  if (run) return { ...leased, run: resumeRun(run, now) };
   const scheduledAt = nextRunTime(leased, settings.everyMs);
-  const isWanted = leased.requestedSince !== null || (scheduledAt !== null && isDue(scheduledAt, now));
+  const isWanted = requestedSince !== null || (scheduledAt !== null && isDue(scheduledAt, now));
   return isWanted ? startRun(leased, settings.everyMs, now) : leased;
 }
 
@@ -76,8 +80,9 @@ function release(
 ): PullState {
   const { scheduledSince, requestedSince, wasRequested, rereadSettingsAt } = current;
   const state = { ...worked, scheduledSince, requestedSince, wasRequested, rereadSettingsAt, lease: null };
-  const nextRunAt = requestedSince === null ? nextRunTime(state, settings?.everyMs ?? null) : Date.now();
-  const times = [resumeAt ?? nextRunAt, rereadSettingsAt].filter((time) => time !== null);
+  const nextRunAt = resumeAt ?? nextRunTime(state, settings?.everyMs ?? null);
+  const isRequestWaiting = requestedSince !== null && (!state.run || state.run.failures > 0);
+  const times = [isRequestWaiting ? Date.now() : nextRunAt, rereadSettingsAt].filter((time) => time !== null);
   return { ...state, dueAt: times.length > 0 ? Math.min(...times) : null };
 }
 

@@ -27,6 +27,10 @@ export class SimulatedMpesa {
     this.books = options.books ?? emptyBooks();
     this.now = options.now ?? Date.now;
     this.customer = options.customer ?? byTestPhone;
+  }
+
+  /** Has customers answer the prompts that an earlier run left open. */
+  resumePrompts(): void {
     for (const prompt of this.books.prompts) if (prompt.resultCode === null) this.awaitCustomer(prompt);
   }
 

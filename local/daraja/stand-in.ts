@@ -13,7 +13,7 @@ export const STAND_IN_SETTINGS = {
 export interface DarajaRequest {
   path: string;
   authorization: string | undefined;
-  body: string;
+  body: string | Buffer;
 }
 
 export interface DarajaAnswer {
@@ -80,7 +80,7 @@ export class DarajaStandIn {
     const route = this.routes[path];
     if (!route) return undefined;
     if (![...this.tokens.values()].includes(credentials)) return darajaError(404, '404.001.03', 'Invalid Access Token');
-    const fields = parseFields(body);
+    const fields = parseFields(body.toString());
     return fields ? route(fields) : darajaError(400, '400.002.05', 'Invalid Request Payload');
   }
 

@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import type { FunctionName } from '../../lib/function-specs.ts';
 import type { Clock } from '../clock.ts';
+import type { DarajaStandIn } from '../daraja/stand-in.ts';
 import { StartupError } from '../errors.ts';
 import { closeServer, listenOnLoopback, readBody } from '../http.ts';
 import type { RoutePlan } from '../template/blueprint.ts';
@@ -41,6 +42,8 @@ function send(
 
 /** Stands in for an HTTP API. It takes its port first and its routes later, answering 503 in between. */
 export class ApiGateway {
+  /** Shares the port, so that its address outlives a restart. */
+  standIn?: DarajaStandIn;
   private readonly server: Server;
   private readonly clock: Clock;
   private backend?: { readonly router: Router; readonly invoke: Invoke };
@@ -76,7 +79,10 @@ export class ApiGateway {
     const body = await readBody(request, MAX_BODY_BYTES);
     if (body.length > MAX_BODY_BYTES) return TOO_LARGE;
     if (!this.backend) return refusal(503, 'Service Unavailable');
-    const match = this.backend.router(request.method ?? 'GET', splitTarget(request.url).rawPath);
+    const path = splitTarget(request.url).rawPath;
+    const answer = this.standIn?.answer({ path, authorization: request.headers.authorization, body });
+    if (answer) return { statusCode: answer.status, headers: JSON_TYPE, body: answer.body };
+    const match = this.backend.router(request.method ?? 'GET', path);
     if (!match) return refusal(404, 'Not Found');
     try {
       return replyFrom(

@@ -8,7 +8,7 @@ const pullSchema = v.object({
   status: v.picklist(['off', 'unproven', 'working', 'failing']),
   reason: maybeText,
   checked_until: maybeTime,
-  running: v.boolean(),
+  running: v.pipe(v.boolean(), v.description('False between runs, and while a run that failed waits to try again')),
   missed: v.nullable(v.object({ from: time, until: time })),
 });
 
@@ -27,7 +27,7 @@ export function pullView(settings: PullSettings | undefined, state: PullState | 
   return {
     ...statusOf(settings, state?.wasRequested ?? false, findings),
     checked_until: isoOrNull(checkedUntil),
-    running: run !== null || (state?.requestedSince ?? null) !== null,
+    running: Boolean(state?.requestedSince || (run && (run.failures === 0 || state?.lease))),
     missed: missed && { from: iso(missed.from), until: iso(missed.until) },
   };
 }

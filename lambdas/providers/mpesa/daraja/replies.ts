@@ -57,7 +57,7 @@ export function describeResponse(body: JsonObject): string {
 }
 
 export const quoteDaraja = (message: string | null, code: string): string =>
-  `Daraja answered "${printable(message ?? '')}" (${printable(code)})`;
+  message ? `Daraja answered "${printable(message)}" (${printable(code)})` : `Daraja answered with ${printable(code)}`;
 
 const printable = (text: string): string => clip(text, LONGEST_QUOTE).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, ' ');
 
