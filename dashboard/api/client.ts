@@ -31,16 +31,23 @@ export function withQuery(path: string, query: Query = {}): string {
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
+interface ApiRequest {
+  method: string;
+  path: string;
+  body?: object;
+  headers?: Record<string, string>;
+}
+
 interface RawReply {
   status: number;
   text: string;
 }
 
-async function sendOnce(key: string, method: string, path: string, body?: object): Promise<RawReply> {
+async function sendOnce(key: string, { method, path, body, headers }: ApiRequest): Promise<RawReply> {
   try {
     const response = await fetch(`/api/v1${path}`, {
       method,
-      headers: { authorization: `Bearer ${key}`, ...(body && { 'content-type': 'application/json' }) },
+      headers: { ...headers, authorization: `Bearer ${key}`, ...(body && { 'content-type': 'application/json' }) },
       body: body && JSON.stringify(body),
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
@@ -51,18 +58,23 @@ async function sendOnce(key: string, method: string, path: string, body?: object
 }
 
 /** Only reads are retried: a write that got a 503 may have been applied. The slot is held meanwhile, to ease the load. */
-async function sendWithRetries(key: string, method: string, path: string, body?: object): Promise<RawReply> {
-  for (const delay of method === 'GET' ? RETRY_DELAYS_MS : []) {
-    const reply = await sendOnce(key, method, path, body);
+async function sendWithRetries(key: string, asked: ApiRequest): Promise<RawReply> {
+  for (const delay of asked.method === 'GET' ? RETRY_DELAYS_MS : []) {
+    const reply = await sendOnce(key, asked);
     if (!BUSY_STATUSES.includes(reply.status)) return reply;
     await new Promise((resolve) => setTimeout(resolve, delay * (0.5 + Math.random())));
   }
-  return sendOnce(key, method, path, body);
+  return sendOnce(key, asked);
 }
 
-async function request<Reply>(method: string, path: string, body?: object): Promise<Reply> {
+async function request<Reply>(
+  method: string,
+  path: string,
+  body?: object,
+  headers?: ApiRequest['headers'],
+): Promise<Reply> {
   const used = credentials;
-  const { status, text } = await whenSlotIsFree(() => sendWithRetries(used.key, method, path, body));
+  const { status, text } = await whenSlotIsFree(() => sendWithRetries(used.key, { method, path, body, headers }));
   if (status < 300) return text ? JSON.parse(text) : (undefined as Reply);
   if (status === 401 && used === credentials) used.onRefused();
   throw errorFrom(status, text);
@@ -80,6 +92,8 @@ function errorFrom(status: number, text: string): ApiError {
 
 export const get = <Reply>(path: string, query?: Query): Promise<Reply> => request('GET', withQuery(path, query));
 export const post = <Reply>(path: string, body: object = {}): Promise<Reply> => request('POST', path, body);
+export const postIdempotent = <Reply>(path: string, body: object, key: string): Promise<Reply> =>
+  request('POST', path, body, { 'idempotency-key': key });
 export const patch = <Reply>(path: string, body: object): Promise<Reply> => request('PATCH', path, body);
 export const remove = (path: string): Promise<void> => request('DELETE', path);
 

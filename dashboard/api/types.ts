@@ -13,6 +13,7 @@ import type { appSchema } from '../../lambdas/api/views/app.ts';
 import type { callbackSchema } from '../../lambdas/api/views/callback.ts';
 import type { attemptSchema, deliverySchema } from '../../lambdas/api/views/delivery.ts';
 import type { orderSchema } from '../../lambdas/api/views/order.ts';
+import type { reconciliationSchema } from '../../lambdas/api/views/pull.ts';
 import type { messageSchema, transactionSchema } from '../../lambdas/api/views/records.ts';
 import type { webhookSchema } from '../../lambdas/api/views/webhook.ts';
 
@@ -36,6 +37,7 @@ export type Movement = InferOutput<typeof movementSchema>;
 export type Preview = InferOutput<typeof previewSchema>;
 export type Recoverable = InferOutput<typeof recoverableSchema>;
 export type Recovery = InferOutput<typeof recoverySchema>;
+export type Reconciliation = InferOutput<typeof reconciliationSchema>;
 export type Story = InferOutput<typeof storySchema>;
 export type Suggestion = Unmatched['suggestions'][number];
 export type SummaryDay = InferOutput<typeof summaryDaySchema>;

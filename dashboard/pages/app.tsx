@@ -3,9 +3,12 @@ import { profileOf } from '../../lambdas/providers/registry/profiles.ts';
 import { settingAt } from '../../lambdas/providers/setting-paths.ts';
 import { ApiError, get, getPage, post, remove } from '../api/client.ts';
 import type { App, Callback } from '../api/types.ts';
+import { callsDaraja } from '../logic/prompts.ts';
 import { CALLBACK_STATUS } from '../logic/statuses.ts';
 import { formatDateTime } from '../logic/text.ts';
 import { link, navigate, type PageProps } from '../navigation.ts';
+import { DarajaSetup } from '../parts/daraja-setup.tsx';
+import { PullState } from '../parts/pull-state.tsx';
 import { Registration } from '../parts/registration.tsx';
 import { OVERLAPS } from '../parts/webhook-actions.tsx';
 import { AddWebhook, WebhookTable } from '../parts/webhook-table.tsx';
@@ -39,7 +42,7 @@ function LastCallback({ id }: { id: number }): VNode {
 
 function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
   const { canWrite, reloadApps } = useSession();
-  const { fields, urlToken } = profileOf(app);
+  const { fields, urlToken, newUrlsWarning } = profileOf(app);
   const shown = fields.map(({ path, label, kind }) => {
     const value = settingAt(app.settings, path);
     return [
@@ -95,6 +98,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
               danger
               onSubmit={rotate}
             >
+              {newUrlsWarning && <Notice tone="warn">{newUrlsWarning}</Notice>}
               <p>Register the new ones before the old ones end. After that, callbacks to the old ones are rejected.</p>
               <Field name="overlap_seconds" label="Keep the old URLs working" options={OVERLAPS} />
             </DialogButton>
@@ -120,6 +124,7 @@ function Settings({ app, onChange }: { app: App; onChange(): void }): VNode {
 }
 
 export function AppPage({ params: [id] }: PageProps): VNode {
+  const { canWrite } = useSession();
   const load = useLoad(() => get<App>(`/apps/${id}`));
   const provider = load.data && profileOf(load.data);
   return (
@@ -149,6 +154,8 @@ export function AppPage({ params: [id] }: PageProps): VNode {
               </Card>
               <Settings app={app} onChange={load.reload} />
             </div>
+            {callsDaraja(app) && canWrite && <DarajaSetup app={app} />}
+            {callsDaraja(app) && <PullState app={app} />}
             <Card title="Webhooks" lead="Who is told of this app's events." actions={<AddWebhook appId={app.id} />}>
               <WebhookTable apps={[app]} />
             </Card>

@@ -1,11 +1,13 @@
 import type { VNode } from 'preact';
 import { post } from '../api/client.ts';
 import type { App, ExpectedPayment } from '../api/types.ts';
+import { callsDaraja } from '../logic/prompts.ts';
 import { takesPayments } from '../logic/providers.ts';
 import { EXPECTED_STATUS } from '../logic/statuses.ts';
 import { link, navigate, type PageProps } from '../navigation.ts';
 import { expectedLayout } from '../parts/columns.tsx';
 import { LogPage } from '../parts/log.tsx';
+import { RequestPaymentButton } from '../parts/prompts.tsx';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
 import { Field, type FieldReader } from '../ui/form.tsx';
@@ -29,7 +31,7 @@ function ExpectButton({ apps }: { apps: App[] }): VNode {
     <DialogButton
       label="New order"
       icon="plus"
-      variant="primary"
+      variant={apps.some(callsDaraja) ? '' : 'primary'}
       title="New order"
       submit="Create order"
       onSubmit={create}
@@ -51,6 +53,13 @@ function ExpectButton({ apps }: { apps: App[] }): VNode {
 export function ExpectedPayments({ query }: PageProps): VNode {
   const session = useSession();
   const apps = session.apps.filter(takesPayments);
+  const promptingApps = apps.filter(callsDaraja);
+  const actions = (
+    <>
+      <ExpectButton apps={apps} />
+      {promptingApps.length > 0 && <RequestPaymentButton apps={promptingApps} />}
+    </>
+  );
   return (
     <LogPage
       title="Orders"
@@ -67,7 +76,7 @@ export function ExpectedPayments({ query }: PageProps): VNode {
         'No orders yet',
         'Make an order, and the gateway links its payment to it, or tells you when none comes.',
       ]}
-      actions={session.canWrite && apps.length > 0 && <ExpectButton apps={apps} />}
+      actions={session.canWrite && apps.length > 0 && actions}
     />
   );
 }

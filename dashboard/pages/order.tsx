@@ -4,11 +4,13 @@ import { formatPhone } from '../../lambdas/domain/phone-display.ts';
 import { get, getPage, post } from '../api/client.ts';
 import type { ExpectedPayment, Suggestion, Unmatched } from '../api/types.ts';
 import { describeDifference, describeReasons, namesTheOrder, orderStatus } from '../logic/orders.ts';
+import { explainPrompt } from '../logic/prompts.ts';
 import { EXPECTED_STATUS, type Tone } from '../logic/statuses.ts';
 import { formatMoney } from '../logic/text.ts';
 import { link, type PageProps, storyLink } from '../navigation.ts';
 import { AttachButton } from '../parts/attach.tsx';
 import { PaymentBrief } from '../parts/payment-brief.tsx';
+import { PromptButton } from '../parts/prompts.tsx';
 import { useSession } from '../session.ts';
 import { DialogButton } from '../ui/actions.tsx';
 import { Code } from '../ui/copy.tsx';
@@ -55,7 +57,7 @@ function explain(order: ExpectedPayment, candidates: Candidate[]): { tone: Tone;
 
   const [named, ...others] = candidates.filter((one) => one.can_attach && namesTheOrder(one));
   if (!named || order.status === 'completed')
-    return { tone: EXPECTED_STATUS[order.status][1], text: MEANINGS[order.status] };
+    return explainPrompt(order) ?? { tone: EXPECTED_STATUS[order.status][1], text: MEANINGS[order.status] };
   if (others.length > 0) return { tone: 'warn', text: 'Several payments name this order, and none is attached to it.' };
   const title = describeDifference(named.payment.amount, order) ?? undefined;
   const text = `${comparedWith(named.payment.amount)} The order stays unpaid unless you attach that payment.`;
@@ -126,10 +128,12 @@ const CancelButton = ({ id, onDone }: { id: string; onDone(): void }): VNode => 
 export function OrderPage({ params: [id] }: PageProps): VNode {
   const { canWrite } = useSession();
   const load = useLoad(() => get<ExpectedPayment>(`/payments/${id}`), {
-    pollAfter({ status, amount_received }) {
+    pollAfter({ status, amount_received, push }) {
       // An attached payment completes its order a moment later.
       if (amount_received && status !== 'completed' && status !== 'cancelled') return 1000;
-      return status === 'pending' ? 5000 : undefined;
+      if (status !== 'pending') return undefined;
+      // Somebody who has sent a prompt is waiting at the counter.
+      return push ? 2000 : 5000;
     },
   });
   const shown = load.data;
@@ -144,7 +148,15 @@ export function OrderPage({ params: [id] }: PageProps): VNode {
       title={shown?.reference ? `Order ${shown.reference}` : 'Order'}
       back={['/expected', 'Orders']}
       status={shown && orderStatus(shown)}
-      actions={canWrite && isOpen && <CancelButton id={shown.id} onDone={load.reload} />}
+      actions={
+        canWrite &&
+        shown && (
+          <>
+            {isOpen && <CancelButton id={shown.id} onDone={load.reload} />}
+            <PromptButton order={shown} onDone={load.reload} />
+          </>
+        )
+      }
     >
       <Loaded load={load}>
         {(order) => {

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { link, type PageProps, redirect } from '../navigation.ts';
 import { NeedsApp } from '../parts/needs-app.tsx';
+import { PullState } from '../parts/pull-state.tsx';
 import { StatementComparison } from '../parts/statement-comparison.tsx';
 import { useSession } from '../session.ts';
 import { Field } from '../ui/form.tsx';
@@ -21,7 +22,10 @@ export function ReconcilePage({ query }: PageProps): VNode {
   return (
     <Page title="Reconcile" lead="Find M-Pesa payments whose callback never came." actions={appPicker}>
       {app ? (
-        <StatementComparison key={app.id} app={app} />
+        <>
+          <PullState app={app} />
+          <StatementComparison key={app.id} app={app} />
+        </>
       ) : (
         <NeedsApp title="This needs an M-Pesa app">
           Connect your paybill or till, and then compare its statements with the gateway's records here.

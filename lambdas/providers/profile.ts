@@ -62,6 +62,8 @@ export interface Profile {
   handles: 'payments' | 'messages' | 'events';
   /** Whether its URLs hold a secret token, because nothing else proves who sent a callback. */
   urlToken: boolean;
+  /** What to know before the token is replaced, if the provider makes it hard to register new URLs. */
+  newUrlsWarning?: string;
   /** Every setting that the driver's schema takes. */
   fields: readonly SettingField[];
   registration(urls: AppUrls): RegistrationStep[];

@@ -67,6 +67,9 @@ export const mpesaProfile: Profile = {
   summary: 'Paybill, till, STK push and payouts',
   handles: 'payments',
   urlToken: true,
+  newUrlsWarning:
+    "A live shortcode's URLs can be registered only once. Daraja takes new URLs only after two of your M-Pesa " +
+    'operators have deleted the old ones in its portal, so keep the old URLs working long enough for that.',
   addressList: { name: 'safaricom', ranges: SAFARICOM_ADDRESSES },
   fields: [
     {
