@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError } from 'commander';
+import type { BooksTally } from './soak/daraja-books.ts';
 import { measureIsolation } from './soak/isolation.ts';
 import { soak } from './soak/soak.ts';
 
@@ -28,7 +29,7 @@ function fail(reason: string): void {
 async function runSoak(signal: AbortSignal): Promise<void> {
   console.log(`${count} callbacks under random faults, seed ${seed}`);
   const startedAt = performance.now();
-  const { faults, callbacks, payments, lost, doubled, ...tally } = await soak(count, seed, signal);
+  const { faults, callbacks, payments, lost, doubled, daraja, ...tally } = await soak(count, seed, signal);
   for (const [fault, times] of [...faults].sort()) show(fault, times);
   console.log(`Result, after ${Math.round((performance.now() - startedAt) / 1000)} s`);
   show('acknowledged', `${callbacks} callbacks, of ${payments} payments`);
@@ -39,6 +40,28 @@ async function runSoak(signal: AbortSignal): Promise<void> {
   if (lost.length > 0) fail(`lost ${lost.slice(0, 10).join(', ')}`);
   if (doubled.length > 0) fail(`a second record or event id for ${doubled.slice(0, 10).join(', ')}`);
   if (tally.unexplained > 0) fail('a 2xx was repeated although no worker had stopped');
+  reportBooks(daraja);
+}
+
+function reportBooks(shops: BooksTally[]): void {
+  const sum = (count: (shop: BooksTally) => number): number => shops.reduce((all, shop) => all + count(shop), 0);
+  const foundBy = (source: string): number => sum((shop) => shop.foundBy.filter((one) => one === source).length);
+  const differences = shops.flatMap((shop) => shop.differences);
+  console.log("Against the Daraja stand-in's books");
+  show(
+    'prompts',
+    sum((shop) => shop.prompts),
+  );
+  show(
+    'payments',
+    `${sum((shop) => shop.payments)}, of which a query found ${foundBy('query')} and Pull ${foundBy('pull')}`,
+  );
+  show(
+    'orders left to a person',
+    sum((shop) => shop.leftToAPerson.length),
+  );
+  show('differences', differences.length);
+  if (differences.length > 0) fail(differences.slice(0, 10).join('; '));
 }
 
 /** A slow machine can miss the target, so only what is lost or refused fails the run. */

@@ -11,6 +11,7 @@ const UPSETS = [
   'matcher killed',
   'delivery killed',
   'sweeper killed',
+  'manage killed',
   'DynamoDB down',
   'SQS down',
   'queues purged',
@@ -65,6 +66,8 @@ export class Chaos {
         return kill('matcher');
       case 'delivery killed':
         return kill('delivery');
+      case 'manage killed':
+        return kill('manage');
       case 'sweeper killed':
         return Promise.allSettled([invoke('sweeper'), sleep(300).then(() => kill('sweeper'))]);
       case 'DynamoDB down':

@@ -5,6 +5,8 @@ export const RESULT_CODES = { paid: 0, noFunds: 1, cancelled: 1032, unreachable:
 /** How a prompt ends, and which of M-Pesa's callbacks are never sent. */
 export interface Ending {
   resultCode: number;
+  /** @default - a random one */
+  receipt?: string;
   lost?: readonly ('stk' | 'confirmation')[];
 }
 

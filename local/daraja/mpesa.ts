@@ -49,10 +49,10 @@ export class SimulatedMpesa {
   }
 
   /** Resolves once the callbacks that are not lost have been answered. */
-  async endPrompt(prompt: Prompt, { resultCode, lost = [] }: Ending): Promise<void> {
+  async endPrompt(prompt: Prompt, { resultCode, receipt = newReceipt(), lost = [] }: Ending): Promise<void> {
     const { shortcode, isTill, phone, amount, reference } = prompt;
     const isPaid = resultCode === RESULT_CODES.paid;
-    const payment = isPaid ? this.pay({ shortcode, isTill, phone, amount, reference }) : undefined;
+    const payment = isPaid ? this.pay({ receipt, shortcode, isTill, phone, amount, reference }) : undefined;
     Object.assign(prompt, { resultCode, receipt: payment?.receipt ?? null });
     this.saveBooks();
     await Promise.all([
@@ -62,7 +62,7 @@ export class SimulatedMpesa {
   }
 
   /** Moves money, and tells nobody. */
-  pay(details: Omit<Payment, 'receipt' | 'paidAt'> & { paidAt?: number }): Payment {
+  pay(details: Omit<Payment, 'receipt' | 'paidAt'> & Partial<Payment>): Payment {
     const payment = { receipt: newReceipt(), paidAt: this.now(), ...details };
     this.books.payments.push(payment);
     this.saveBooks();
