@@ -108,7 +108,7 @@ function AppForm({ app, formats }: { app?: App; formats: Format[] }): VNode {
               {provider.handles !== 'messages' && (
                 <Field
                   name="default_format"
-                  label="Format for an expected payment's own URL"
+                  label="Format for an order's own webhook URL"
                   value={app?.default_format}
                   options={[['', 'The default'], ...formats.map(({ name }) => [name, name] as const)]}
                 />

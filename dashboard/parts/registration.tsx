@@ -20,7 +20,7 @@ export function Registration({ app }: { app: App }): VNode {
   });
   return (
     <ol class="steps">
-      {steps.map(({ title, text, urls, moreUrls, example }) => (
+      {steps.map(({ title, text, urls, moreUrls, code }) => (
         <li key={title}>
           <div>
             <h3>{title}</h3>
@@ -28,7 +28,7 @@ export function Registration({ app }: { app: App }): VNode {
           </div>
           {urls?.map(copyableUrl)}
           {moreUrls && <Disclosure summary="Show these URLs">{moreUrls.map(copyableUrl)}</Disclosure>}
-          {example && <Code label="Example" text={example} />}
+          {code && <Code {...code} />}
         </li>
       ))}
     </ol>

@@ -30,8 +30,8 @@ export interface RegistrationStep {
   urls?: readonly LabelledUrl[];
   /** URLs that few merchants need, which are folded away. */
   moreUrls?: readonly LabelledUrl[];
-  /** A command to copy. */
-  example?: string;
+  /** A command or list to copy. */
+  code?: { label: string; text: string };
 }
 
 export interface AppUrls {

@@ -1,10 +1,19 @@
 // Fields that several providers send in the same way.
-import { readCurrency } from '../reading/amount.ts';
+import type { Details } from '../domain/transaction.ts';
+import { readAmount, readAmountIfGiven, readCurrency } from '../reading/amount.ts';
 import { type Fields, throwMissing } from '../reading/fields.ts';
 import { readTime } from '../reading/time.ts';
+import type { Outcome } from './reports.ts';
 
 export const requiredCurrencyIn = (fields: Fields, name = 'currency'): string =>
   readCurrency(fields.value(name), name) ?? throwMissing(name);
+
+/** The fields `amount`, in major units, and `currency`. Only a payment that has completed must have them. */
+export function amountAndCurrencyIn(fields: Fields, { status }: Outcome): Pick<Details, 'amount' | 'currency'> {
+  const isPaid = status === 'STATUS_COMPLETED';
+  const currency = isPaid ? requiredCurrencyIn(fields) : readCurrency(fields.value('currency'), 'currency');
+  return { amount: (isPaid ? readAmount : readAmountIfGiven)(fields.value('amount'), currency, 'amount'), currency };
+}
 
 /** Null unless it looks like an address, so that digits that a payer typed there are never texted as a phone. */
 export function emailIn(fields: Fields, name: string): string | null {

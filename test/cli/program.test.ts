@@ -23,6 +23,13 @@ describe('the command', () => {
     expect(stderr).not.toContain('local/runtime');
   });
 
+  it("lists the providers, and one provider's settings, without a gateway", async () => {
+    expect((await run(['apps', 'providers'])).stdout).toMatch(/^mtn +MTN MoMo /m);
+    expect((await run(['apps', 'providers', 'stripe'])).stdout).toMatch(
+      /^signing_secret +secret +yes .*\nsandbox +true or false +no /m,
+    );
+  });
+
   it("lists a command's own commands in its help", async () => {
     expect((await run(['webhooks', '--help'])).stdout).toContain('rotate-secret');
   });

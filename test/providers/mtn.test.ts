@@ -15,6 +15,11 @@ test.each([
   expect(read('mtn', { ...PAID, ...changes })).toEqual({ status, reason: expect.stringContaining(reason) });
 });
 
+test('a failure is recorded without its amount', () => {
+  const { status, details } = onlyReport(read('mtn', { ...PAID, status: 'FAILED', amount: '', currency: null }));
+  expect([status, details.amount]).toEqual(['STATUS_FAILED', null]);
+});
+
 test('an action that is no UUID names no request', () => {
   const { ids, details } = onlyReport(read('mtn', PAID, { action: 'result' }));
   expect([ids.request, ids.origin, details.checkout_request_id]).toEqual([undefined, 'A-1', null]);

@@ -18,7 +18,7 @@ export const customProfile: Profile = {
     {
       title: 'Publish events',
       text: "They go to this app's webhooks like any other.",
-      example: publishCommand(apiUrl),
+      code: { label: 'Example', text: publishCommand(apiUrl) },
     },
   ],
 

@@ -1,10 +1,10 @@
 import type { Details } from '../../domain/transaction.ts';
-import { readAmount, readFee } from '../../reading/amount.ts';
+import { readFee } from '../../reading/amount.ts';
 import type { Fields } from '../../reading/fields.ts';
 import { readInternationalPhone } from '../../reading/phone.ts';
 import type { Reading } from '../driver.ts';
 import { failureDetails, processed, providerDetails, unknownWord } from '../reports.ts';
-import { emailIn, requiredCurrencyIn } from '../values.ts';
+import { amountAndCurrencyIn, emailIn } from '../values.ts';
 import { AUTHORITY, creationTimeIn, groupIn, outcomeOf } from './values.ts';
 
 /** Reads all three shapes: v3's, v4's, and the old flat one, in which `data` is the whole body. */
@@ -13,7 +13,8 @@ export function readCharge(data: Fields, body: Fields): Reading {
   const outcome = outcomeOf(word);
   if (!outcome) return unknownWord('status', word);
 
-  const currency = requiredCurrencyIn(data);
+  // charged_amount includes the fee when the payer bears it, so it would not match the order.
+  const { amount, currency } = amountAndCurrencyIn(data, outcome);
   const flwRef = data.id('flw_ref') ?? data.id('flwRef');
   const method = data.text('payment_type') ?? data.object('payment_method').text('type');
   const response = data.text('processor_response') ?? data.object('processor_response').text('type');
@@ -30,8 +31,7 @@ export function readCharge(data: Fields, body: Fields): Reading {
       payment_provider: 'Flutterwave',
       ...failureDetails(outcome, response),
       ...payerIn(groupIn(data, 'customer')),
-      // charged_amount includes the fee when the payer bears it, so it would not match the order.
-      amount: readAmount(data.value('amount'), currency, 'amount'),
+      amount,
       fee: readFee(data.detail('app_fee') ?? data.detail('appfee'), currency),
       currency,
       reference: data.text('tx_ref') ?? data.text('txRef') ?? data.text('reference'),

@@ -21,8 +21,10 @@ export function groupIn(fields: Fields, group: string): Fields {
   );
 }
 
+const CREATION_TIMES = ['created_at', 'createdAt', 'date_created', 'created_datetime'];
+
 /** Each version of the API has its own name for it, and v4 may give Unix seconds with a fraction. */
 export function creationTimeIn(data: Fields): string | null {
-  const text = scalarText(data.detail('created_at') ?? data.detail('createdAt') ?? data.detail('created_datetime'));
+  const text = CREATION_TIMES.map((name) => scalarText(data.detail(name))).find(Boolean);
   return readTime(text?.replace(/^(\d{10})\.\d+$/, '$1'), null);
 }

@@ -1,6 +1,5 @@
 import type { PaymentIds } from '../../domain/report.ts';
 import { type Details, type FailureCode, isPhone } from '../../domain/transaction.ts';
-import { readAmount, readAmountIfGiven, readCurrency } from '../../reading/amount.ts';
 import { readBody } from '../../reading/body.ts';
 import type { Fields } from '../../reading/fields.ts';
 import { readInternationalPhone } from '../../reading/phone.ts';
@@ -17,7 +16,7 @@ import {
   vocabulary,
 } from '../reports.ts';
 import { settingsObject } from '../settings.ts';
-import { isUuid, requiredCurrencyIn } from '../values.ts';
+import { amountAndCurrencyIn, isUuid } from '../values.ts';
 import { mtnIntake } from './intake.ts';
 
 const outcomeOf = vocabulary({ SUCCESSFUL: COMPLETED, FAILED, PENDING });
@@ -50,7 +49,7 @@ export const mtn: Driver = {
       details: {
         payment_provider: 'MtnMomo',
         ...partyIn(body),
-        ...moneyIn(body, outcome === COMPLETED),
+        ...amountAndCurrencyIn(body, outcome),
         ...failureDetails(outcome, reason, failureCodeOf(reason)),
         reference: body.text('externalId'),
         narration: body.text('payerMessage'),
@@ -100,9 +99,4 @@ function accountOf(party: Fields): string | null {
   if ((party.text('partyIdType')?.toUpperCase() ?? 'MSISDN') === 'MSISDN')
     return readInternationalPhone(party.detail('partyId'));
   return isPhone(id) ? null : id;
-}
-
-function moneyIn(body: Fields, isRequired: boolean): Partial<Details> {
-  const currency = isRequired ? requiredCurrencyIn(body) : readCurrency(body.value('currency'), 'currency');
-  return { amount: (isRequired ? readAmount : readAmountIfGiven)(body.value('amount'), currency, 'amount'), currency };
 }

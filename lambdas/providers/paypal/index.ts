@@ -4,7 +4,7 @@ import { parseForm } from '../../reading/form.ts';
 import { quoteSafely, Unreadable } from '../../reading/unreadable.ts';
 import type { Driver, Inbound, Reading } from '../driver.ts';
 import { ignored, processed, rejected } from '../reports.ts';
-import { httpUrl, settingsObject } from '../settings.ts';
+import { flag, httpUrl, settingsObject } from '../settings.ts';
 import { hasInitialPayment, readInitialPayment } from './initial-payment.ts';
 import { paypalIntake } from './intake.ts';
 import { readMassPay } from './mass-pay.ts';
@@ -28,7 +28,7 @@ const settings = settingsObject({
     v.minLength(1, "must hold the PayPal account's primary address"),
     v.maxLength(20, 'must hold at most 20 addresses'),
   ),
-  sandbox: v.optional(v.boolean('must be true or false')),
+  sandbox: flag,
   verify_url: v.optional(httpUrl),
 });
 

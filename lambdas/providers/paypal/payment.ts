@@ -1,25 +1,27 @@
-import type { PaymentIds, PaymentReport } from '../../domain/report.ts';
-import type { FailureCode, Status } from '../../domain/transaction.ts';
+import type { PaymentIds } from '../../domain/report.ts';
 import { readAmount, readAmountIfGiven, readFee } from '../../reading/amount.ts';
 import type { Fields } from '../../reading/fields.ts';
 import { orNull } from '../../reading/unreadable.ts';
 import type { Reading } from '../driver.ts';
-import { ignored, processed, providerDetails, unknownWord, vocabulary } from '../reports.ts';
+import {
+  CANCELLED,
+  COMPLETED,
+  EXPIRED,
+  FAILED,
+  failureDetails,
+  ignored,
+  type Outcome,
+  PENDING,
+  processed,
+  providerDetails,
+  unknownWord,
+  vocabulary,
+} from '../reports.ts';
 import { AUTHORITY, currencyIn, saleDetails, timeIn } from './values.ts';
-
-interface Outcome {
-  status: Status;
-  failure?: FailureCode;
-  stage?: PaymentReport['stage'];
-}
-
-const PENDING: Outcome = { status: 'STATUS_PENDING' };
-const FAILED: Outcome = { status: 'STATUS_FAILED', failure: 'failed' };
-const VOIDED: Outcome = { status: 'STATUS_FAILED', failure: 'cancelled', stage: 'cancelled' };
 
 /** Only Completed says that the money is in the account. */
 export const outcomeOf = vocabulary<Outcome>({
-  Completed: { status: 'STATUS_COMPLETED' },
+  Completed: COMPLETED,
   Pending: PENDING,
   Created: PENDING,
   Processed: PENDING,
@@ -30,16 +32,16 @@ export const outcomeOf = vocabulary<Outcome>({
   Declined: FAILED,
   Failed: FAILED,
   Refused: FAILED,
-  Voided: VOIDED,
-  Cancelled: VOIDED,
-  Expired: { status: 'STATUS_FAILED', failure: 'timeout', stage: 'expired' },
+  Voided: CANCELLED,
+  Cancelled: CANCELLED,
+  Expired: EXPIRED,
 });
 
 /** A sale, an authorization or its capture. */
 export function readPayment(ipn: Fields, word: string, authority: number = AUTHORITY.payment): Reading {
   const outcome = outcomeOf(word);
   if (!outcome) return unknownWord('payment_status', word);
-  const { status, failure = null } = outcome;
+  const { status } = outcome;
   const completed = status === 'STATUS_COMPLETED';
   const pendingReason = status === 'STATUS_PENDING' ? ipn.text('pending_reason')?.toLowerCase() : undefined;
   const entity = ipn.code('transaction_entity')?.toLowerCase() ?? pendingReason ?? '';
@@ -66,8 +68,7 @@ export function readPayment(ipn: Fields, word: string, authority: number = AUTHO
       currency,
       narration: ipn.text('item_name') ?? ipn.text('item_name1') ?? ipn.text('product_name') ?? ipn.text('memo'),
       metadata: custom === null ? null : { custom },
-      failure_code: failure,
-      failure_reason: failure && ipn.text('payment_status'),
+      ...failureDetails(outcome, ipn.text('payment_status')),
       provider_details: providerDetails({
         pending_reason: pendingReason ?? null,
         authorization_id: ipn.text('auth_id'),

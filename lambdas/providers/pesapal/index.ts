@@ -1,5 +1,4 @@
 import type { PaymentReport } from '../../domain/report.ts';
-import { readAmount } from '../../reading/amount.ts';
 import type { Fields } from '../../reading/fields.ts';
 import type { Driver, Inbound } from '../driver.ts';
 import {
@@ -14,7 +13,7 @@ import {
   unknownWord,
   wholeReversal,
 } from '../reports.ts';
-import { isUuid, requiredCurrencyIn } from '../values.ts';
+import { amountAndCurrencyIn, isUuid } from '../values.ts';
 import { ipnFieldsOf, pesapalIntake, TRACKING_ID } from './intake.ts';
 import { type PesapalSettings, pesapalSettings } from './settings.ts';
 import { answerFieldsOf, askForStatus } from './status-call.ts';
@@ -60,7 +59,6 @@ function trackingIdOf(callback: Inbound): string {
 }
 
 function paymentReport(id: string, outcome: Outcome, answer: Fields): PaymentReport {
-  const currency = requiredCurrencyIn(answer);
   return {
     about: 'payment',
     // Also the receipt, because no other id will follow.
@@ -74,8 +72,7 @@ function paymentReport(id: string, outcome: Outcome, answer: Fields): PaymentRep
       transaction_sub_type: answer.text('payment_method'),
       payment_provider: 'Pesapal',
       ...failureDetails(outcome, answer.text('description')),
-      amount: readAmount(answer.value('amount'), currency, 'amount'),
-      currency,
+      ...amountAndCurrencyIn(answer, outcome),
       payer_account_masked: answer.text('payment_account'),
       reference: answer.text('merchant_reference'),
       checkout_request_id: id,

@@ -38,7 +38,7 @@ export const stripeProfile: Profile = {
     {
       path: 'signing_secret',
       label: 'Signing secret',
-      hint: 'Starts with whsec_. Stripe shows it only once it has your URL, so enter any text now and the real one later.',
+      hint: 'Starts with whsec_. Stripe shows it only once it has your URL, so enter a long random text until then.',
       kind: 'secret',
       required: true,
     },
@@ -51,7 +51,11 @@ export const stripeProfile: Profile = {
       text: "Do this under Webhooks in Stripe's dashboard. Choose API version 2025-03-31.basil or later, with snapshot events.",
       urls: [['Endpoint URL', callbackUrl]],
     },
-    { title: 'Select these events', text: 'The gateway ignores any other.', example: STRIPE_EVENT_TYPES.join('\n') },
+    {
+      title: 'Select these events',
+      text: 'The gateway ignores any other.',
+      code: { label: 'Events', text: STRIPE_EVENT_TYPES.join('\n') },
+    },
     {
       title: 'Save the signing secret',
       text: "Edit this app, and enter the endpoint's signing secret. Events that were rejected before that can be reprocessed.",
