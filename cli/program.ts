@@ -2,6 +2,9 @@ import { Command } from 'commander';
 import { VERSION } from '../lib/version.ts';
 import { accountsCommand } from './accounts.ts';
 import { appsCommand } from './apps.ts';
+import { findCommand } from './books/find.ts';
+import { exportCommand, summaryCommand } from './books/summary.ts';
+import { unmatchedCommand } from './books/unmatched.ts';
 import { darajaCommand } from './daraja.ts';
 import { devCommand } from './dev.ts';
 import { doctorCommand } from './doctor/command.ts';
@@ -31,6 +34,7 @@ export function createProgram(): Command {
   const groups = {
     'Develop:': [devCommand(), simulateCommand(), listenCommand(), verifyCommand()],
     'Manage:': [accountsCommand(), appsCommand(), webhooksCommand(), paymentsCommand(), darajaCommand()],
+    'Books:': [findCommand(), summaryCommand(), exportCommand(), unmatchedCommand()],
     'Operate:': [logsCommand(), replayCommand(), recoverCommand(), reconcileCommand()],
     'Deployment:': [doctorCommand(), restoreCommand()],
   };

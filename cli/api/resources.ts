@@ -83,11 +83,13 @@ export interface Transaction {
   amount: string | null;
   currency: string | null;
   payer_account: string | null;
+  payer_account_masked: string | null;
   payer_name: string | null;
   payee_account: string | null;
   payee_name: string | null;
   reference: string | null;
   failure_code: string | null;
+  transaction_time: string | null;
   created_at: string;
 }
 

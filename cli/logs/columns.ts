@@ -1,3 +1,4 @@
+import { maskedPhoneOf } from '../../lambdas/domain/phone-display.ts';
 import type { Callback, Delivery, Message, Transaction } from '../api/resources.ts';
 import type { Columns } from '../output.ts';
 
@@ -23,9 +24,17 @@ export const TRANSACTION_COLUMNS: Columns<Transaction> = {
   REFERENCE: (row) => row.reference,
   PARTY(row) {
     const isOut = row.transaction_type === 'PAYMENT_OUT';
-    const party = isOut ? [row.payee_account, row.payee_name] : [row.payer_account, row.payer_name];
+    const party = isOut
+      ? [row.payee_account, row.payee_name]
+      : [row.payer_account ?? maskedPhoneOf(row), row.payer_name];
     return party.filter(Boolean).join(' ') || null;
   },
+};
+
+/** For finding a payment, where its own time matters more than its arrival. */
+export const PAYMENT_COLUMNS: Columns<Transaction> = {
+  ...TRANSACTION_COLUMNS,
+  TIME: (row) => toSecond(row.transaction_time ?? row.created_at),
 };
 
 export const CALLBACK_COLUMNS: Columns<Callback> = {

@@ -1,4 +1,4 @@
-import { daysFrom, isDate, isTimeZone } from '../../lambdas/domain/calendar.ts';
+import { daysFrom, isDate, systemTimeZone } from '../../lambdas/domain/calendar.ts';
 import {
   type DateRange,
   datesOfPeriod,
@@ -8,10 +8,7 @@ import {
 } from '../../lambdas/domain/periods.ts';
 
 /** The dashboard's days are those of the device that shows it. */
-export function deviceTimeZone(): string {
-  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
-  return timeZone && isTimeZone(timeZone) ? timeZone : 'UTC';
-}
+export const deviceTimeZone = systemTimeZone;
 
 export const presetDates = (name: PeriodName): DateRange => datesOfPeriod(name, deviceTimeZone(), Date.now());
 

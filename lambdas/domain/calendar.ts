@@ -36,6 +36,12 @@ export function isTimeZone(name: string): boolean {
   }
 }
 
+/** The time zone of the machine or browser that this runs on. */
+export function systemTimeZone(): string {
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  return timeZone && isTimeZone(timeZone) ? timeZone : 'UTC';
+}
+
 /** How far the zone's clocks are ahead of UTC. */
 function offsetAt(time: number, timeZone: string): number {
   if (timeZone === 'UTC') return 0;

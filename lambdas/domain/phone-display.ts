@@ -8,7 +8,9 @@ export const formatPhone = (phone: string): string =>
 const MAX_MASK_LENGTH = 24;
 
 /** The payer's phone with some digits hidden, as in `2547 ***** 123`. Null when there is none, or only a hash. */
-export const maskedPhoneOf = ({ payer_account_masked: masked }: Details): string | null =>
+export const maskedPhoneOf = ({
+  payer_account_masked: masked,
+}: Pick<Details, 'payer_account_masked'>): string | null =>
   masked !== null && masked.length <= MAX_MASK_LENGTH ? masked : null;
 
 /** The customer's phone, e-mail address or till for a person to read, or else as much of the phone as is known. */

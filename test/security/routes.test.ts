@@ -36,7 +36,8 @@ async function furnish(merchant) {
     importStatementRows: { payments: [] },
     createAutoResponse: { sms_app_id: sms.id, template: 'Asante', enabled: false },
   };
-  const queries = { countRecoverable: '?since=2026-01-01' };
+  const march = '?from=2026-03-01&to=2026-03-31';
+  const queries = { countRecoverable: '?since=2026-01-01', getSummary: march, listMovements: march };
   const ids = {
     accounts: merchant.id,
     apps: app.id,

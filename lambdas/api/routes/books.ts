@@ -10,7 +10,7 @@ import type { Transaction } from '../../domain/transaction.ts';
 import { positionOfRecord } from '../../store/listing.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { invalidField } from '../errors.ts';
-import { text } from '../fields.ts';
+import { text, wholeNumber } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -95,7 +95,13 @@ export const bookRoutes = [
     summary: 'Add up the money that moved on each day, oldest first',
     method: 'GET',
     path: '/apps/{id}/summary',
-    query: v.strictObject({ ...periodFields, cursor: v.optional(text(10_000)) }),
+    query: v.strictObject({
+      ...periodFields,
+      cursor: v.optional(text(10_000)),
+      limit: v.optional(
+        v.pipe(wholeNumber(1, 100), v.description('Has no effect: a page holds every day that it can')),
+      ),
+    }),
     reply: listOf(summaryDaySchema),
     async handle(request) {
       const period = periodOf(request.query);
