@@ -18,6 +18,7 @@ const TARGETS = {
   throughput_vs_floor: { least: 0.7 },
   cold_start_vs_floor: { most: 1.3 },
   log_page_10x: { most: 1.3 },
+  summary_10x: { most: 2 },
 };
 
 const options = new Command('npm run bench --')

@@ -9,6 +9,7 @@ import { peakMemory } from './memory.ts';
 import { dollarsPerMillion, type Usage } from './prices.ts';
 import { newShop, untilIdle } from './rig.ts';
 import { alternate, median, spread } from './statistics.ts';
+import { rollUp, timeSummaries } from './summaries.ts';
 import { sweeper } from './sweeper.ts';
 import { Traffic } from './traffic.ts';
 import { startMetered } from './usage.ts';
@@ -120,17 +121,16 @@ const load: Stage = async (folder, cleanup) => {
   await other.traffic.flood(other.url, 1000);
   await untilIdle(other.runtime);
   const large: Store = { merchant: client(runtime.origin, key), appId, receipts: traffic.receipts };
-  const pages = await timeLogPages(
-    large,
-    { merchant: other.merchant, appId: other.id, receipts: other.traffic.receipts },
-    60,
-  );
+  const small: Store = { merchant: other.merchant, appId: other.id, receipts: other.traffic.receipts };
+  const pages = await timeLogPages(large, small, 60);
+  await Promise.all([runtime, other.runtime].map(rollUp));
   return {
     throughput_vs_floor: median(ours) / median(floor),
     throughput_per_second: { ours: median(ours), floor: median(floor) },
     callback_to_webhook_ms: spread(deliveries),
     log_page_10x: Math.max(...Object.values(pages)),
     log_page_10x_by_query: pages,
+    ...(await timeSummaries(large, small, 60)),
   };
 };
 

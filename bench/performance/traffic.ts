@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { Agent, createServer, type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { c2b } from '../../harness/mpesa.ts';
+import { DAY } from '../../lambdas/domain/time.ts';
 import { closeServer, listenOnLoopback, readBody } from '../../local/http.ts';
 
 const PATIENCE_MS = 120_000;
@@ -20,10 +21,20 @@ export async function post(url: string, body: string, headers: Record<string, st
 
 let serial = 0;
 
+/** Spreads the payments evenly over every hour of March 2026, in Nairobi time. */
+const paymentTime = (number: number): string =>
+  new Date(Date.UTC(2026, 2) + ((number * 0.618034) % 1) * 31 * DAY).toISOString().replace(/\D/g, '').slice(0, 14);
+
 /** A C2B confirmation with a hashed phone, which is the form that compresses worst. */
 export function newPayment(fields: Record<string, string> = {}): { receipt: string; body: string } {
   const receipt = `UB${String(++serial).padStart(7, '0')}K`;
-  const payment = c2b({ TransID: receipt, BillRefNumber: `INV-${serial}`, MSISDN: hash('sha256', receipt), ...fields });
+  const payment = c2b({
+    TransID: receipt,
+    TransTime: paymentTime(serial),
+    BillRefNumber: `INV-${serial}`,
+    MSISDN: hash('sha256', receipt),
+    ...fields,
+  });
   return { receipt, body: JSON.stringify(payment) };
 }
 

@@ -42,7 +42,10 @@ export function sumTotals(
     const key = `${start} ${currency}`;
     const sum = sums.get(key) ?? { start, currency, count: 0, amounts: [0n, 0n, 0n, 0n] };
     sum.count += count;
-    sum.amounts = sum.amounts.map((amount, column) => amount + BigInt(amounts[column] ?? 0));
+    // Most columns are zero, and parsing them would be most of a summary's work.
+    sum.amounts = sum.amounts.map((soFar, column) =>
+      amounts[column] === '0' ? soFar : soFar + BigInt(amounts[column] ?? 0),
+    );
     sums.set(key, sum);
   }
   return [...sums.values()]

@@ -59,15 +59,15 @@ test('from sign-in through a new app and webhook to a failed delivery and its re
   expect((await post(confirmationUrl, payment)).status).toBe(200);
   await shop.receives(1);
   await follow(page, 'Find a payment');
-  await fill(page, 'Receipt or reference', 'UCF4K7T2QX Confirmed. Ksh1,500.00 sent to DUKA for account INV-2026-001');
+  await fill(page, 'receipt or reference', 'UCF4K7T2QX Confirmed. Ksh1,500.00 sent to DUKA for account INV-2026-001');
   await press(page, 'Find');
-  await shows(page, 'Paid, but the news did not reach Online shop');
+  await shows(page, 'Paid. The webhook to Online shop was not delivered');
   await page.getByText('Attempt 1').click();
   await shows(page, 'Database is down');
 
   isUp = true;
   await confirm(page, 'Replay', 'Send now');
-  await shows(page, 'Paid, and the news reached Online shop');
+  await shows(page, 'Paid. The webhook to Online shop was delivered');
   await shows(page, 'HTTP 200');
   const [first, second] = shop.got;
   expect(shop.got).toHaveLength(2);
@@ -115,7 +115,7 @@ test('by keyboard alone, from sign-in to a replay', async () => {
   await keyboard.press('Space');
   await tabTo(button(dialog, 'Send now'));
   await keyboard.press('Enter');
-  await shows(page, 'Paid, and the news reached');
+  await shows(page, /The webhook to .* was delivered/);
   expect(await hasFocus(replay)).toBe(true);
 });
 
@@ -253,7 +253,7 @@ test('the log of two apps is paged, filtered and exported', async () => {
   await Promise.all(apps.map((app) => app.settled()));
   const page = await open(merchant.key);
   async function exported() {
-    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export CSV')]);
+    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export raw CSV')]);
     return (await readFile(await download.path(), 'utf8')).trim().split('\r\n').slice(1);
   }
 
@@ -276,18 +276,18 @@ test('the log of two apps is paged, filtered and exported', async () => {
   expect(await page.getByLabel('Reference').inputValue()).toBe('');
 });
 
-test('a payment is expected and cancelled, and an auto-response is saved', async () => {
+test('an order is made and cancelled, and an auto-response is saved', async () => {
   const merchant = await newMerchant(suite.gateway);
   const app = await merchant.app();
   const carrier = await receiver();
   const sender = await merchant.app('africastalking', { username: 'shop', api_key: 'key', api_url: carrier.origin });
   const page = await open(merchant.key);
   await visit(page, '/expected');
-  await press(page, 'Expect a payment');
+  await press(page, 'New order');
   await fill(page.getByRole('dialog'), 'Reference', 'ORD-9');
   await fill(page, 'Amount', '1,250');
-  await press(page, 'Expect it');
-  await confirm(page, 'Stop expecting it', 'Cancel the payment');
+  await press(page, 'Create order');
+  await confirm(page, 'Cancel order', 'Cancel the order');
   await shows(page, 'It was cancelled');
   expect(await app.log('payments')).toMatchObject([{ reference: 'ORD-9', amount: '1250.00', status: 'cancelled' }]);
 

@@ -43,19 +43,35 @@ type Screen = [name: string, path: () => string, text: string | RegExp, prepare?
 
 const SCREENS: Screen[] = [
   ['home', () => '/', 'could not be read'],
-  ['search without a finding', () => '/search?q=UCF0000000', 'has not heard of this payment'],
+  ['search without a finding', () => '/search?q=UCF0000000', 'No payment was found'],
   ['search for a refused payment', () => `/search?q=${RECEIPTS.refused}`, 'The amount is below 10'],
   ['search for an unreadable payment', () => '/search?q=ucf5x1y2z3', 'Unreadable'],
-  ['search for an expected payment', () => '/search?q=ord-1090', 'Waiting'],
-  ['story of a delivered payment', () => story(RECEIPTS.delivered), 'Paid, and the news reached Online shop'],
-  ['story of a stuck payment', () => story(RECEIPTS.stuck), 'has not reached Online shop yet'],
+  ['search for an order', () => '/search?q=ord-1090', 'Waiting'],
+  ['story of a delivered payment', () => story(RECEIPTS.delivered), 'Paid. The webhook to Online shop was delivered'],
+  ['story of a stuck payment', () => story(RECEIPTS.stuck), 'Online shop has not been delivered yet'],
   ['story of a failed payment', () => story('ws_CO_150320261430001234567890'), 'did not go through'],
   ['story with hostile text', () => story(RECEIPTS.hostile), HOSTILE.name, unfold],
   ['transactions', () => '/transactions', 'Showing the latest 25'],
   ['transactions filtered', () => '/transactions?reference=none', 'Nothing matches'],
-  ['expected payments', () => '/expected', 'ORD-1090'],
-  ['expected payment', () => `/expected/${shop.expected.id}`, 'has arrived yet'],
-  ['dialog to expect a payment', () => '/expected', 'Wait for', pressing('Expect a payment')],
+  ['orders', () => '/expected', 'ORD-1090'],
+  ['order', () => `/expected/${shop.expected.id}`, 'has not arrived yet'],
+  ['dialog for a new order', () => '/expected', 'Wait for', pressing('New order')],
+  ['search by phone', () => '/search?q=0700000209', "could be someone else's"],
+  ['summary', () => '/summary?period=last-7-days', 'By day'],
+  ['summary of a year', () => '/summary?period=this-year', /KES by (month|day)/],
+  ['dialog to export', () => '/transactions', 'Download CSV', pressing('Export for accountant')],
+  [
+    'dialog with an export',
+    () => '/summary?period=last-7-days',
+    'sums equal',
+    pressing('Export for accountant', 'Download CSV'),
+  ],
+  ['unmatched', () => '/unmatched', /Payment is KES\s50.00 short/],
+  ['dialog to attach', () => story(RECEIPTS.short), 'Accept the difference', pressing('Attach')],
+  ['dialog to choose an order', () => story(RECEIPTS.short), 'Order', pressing('Choose another order')],
+  ['story of a short payment', () => story(RECEIPTS.short), 'short for order ORD-1091'],
+  ['story of a payment found on a statement', () => story(RECEIPTS.imported), 'Found on a statement'],
+  ['order with a short payment', () => `/expected/${shop.underpaid.id}`, 'The order stays unpaid'],
   ['messages', () => '/messages', 'Where is my order?'],
   ['message', () => `/messages/${shop.texts.id}/ATXid_1`, 'Where is my order?'],
   ['deliveries', () => '/deliveries', 'HTTP 502'],
@@ -111,7 +127,17 @@ test('sign-in and accounts', async () => {
 
 test('an account with nothing in it', async () => {
   const page = await open((await newMerchant(suite.gateway)).key);
-  for (const path of ['', 'health', 'transactions', 'expected', 'webhooks', 'auto-responses', 'auto-responses/new']) {
+  for (const path of [
+    '',
+    'health',
+    'summary',
+    'transactions',
+    'expected',
+    'unmatched',
+    'webhooks',
+    'auto-responses',
+    'auto-responses/new',
+  ]) {
     await visit(page, `/${path}`);
     await page.locator('.empty').waitFor();
     await inspect(page, `empty ${path}`);
@@ -151,6 +177,7 @@ test("payers' and receivers' text stays text", async () => {
   for (const [path, text] of [
     ['/', HOSTILE.name],
     ['/transactions', HOSTILE.reference],
+    ['/unmatched', HOSTILE.name],
     [`/search?q=${encodeURIComponent(`${HOSTILE.reference}${'W'.repeat(90)}`)}`, HOSTILE.name],
     [`/webhooks/${shop.rent.id}/edit`, HOSTILE.reference],
     [`/deliveries/${shop.failed}`, HOSTILE.answer],

@@ -13,7 +13,14 @@ export const HOSTILE = {
   reference: '=HYPERLINK("x")<script>alert(2)</script>',
   answer: '<h1 id="injected">Bad gateway</h1>',
 };
-export const RECEIPTS = { delivered: 'UCF4K7T2QX', stuck: 'UCF8M3R5WD', hostile: 'UCF0H0ST1L', refused: 'UCF2B9N6LE' };
+export const RECEIPTS = {
+  delivered: 'UCF4K7T2QX',
+  stuck: 'UCF8M3R5WD',
+  hostile: 'UCF0H0ST1L',
+  refused: 'UCF2B9N6LE',
+  short: 'UCF9S4H7RT',
+  imported: 'UCF3W8K1PZ',
+};
 
 const CUSTOMERS = ['AMANI KIO', 'ZAWADI MUGO', 'BARAKA OTIENO', 'NEEMA WAIRIMU', 'JUMA KAMAU', 'IMANI ACHIENG'];
 const AMOUNTS = ['1500', '450', '12800', '2350', '799', '6400', '3100'];
@@ -63,6 +70,9 @@ export async function openShop({ clock }: Gateway, merchant: Merchant) {
   });
   await till.hook({ description: '#big-sales', format: 'slack', field: 'amount', comparator: 'gte', keyword: '5000' });
 
+  // Earlier days, for the charts.
+  for (let number = 100; number < 130; number++)
+    await till.send(sale(number, clock.now() - ((number * 7) % 19) * 24 * HOUR));
   for (let hour = 0; hour < HOURS; hour++) {
     outage = hour === 7 || hour === 9;
     await till.send(sale(hour, clock.now()), 'confirmation');
@@ -90,6 +100,24 @@ export async function openShop({ clock }: Gateway, merchant: Merchant) {
     reference: 'ORD-1090',
     phone_number: '0700000204',
   });
+  const order = (reference: string, amount: number) =>
+    merchant.ok('POST', `/apps/${till.id}/payments`, { amount, currency: 'KES', reference, expires_in: 86_400 });
+  const underpaid = await order('ORD-1091', 950);
+  await order('ORD-1092', 5200);
+  await till.send(sale(91, clock.now(), { TransID: RECEIPTS.short, TransAmount: '900', MSISDN: '2547 ***** 209' }));
+  await till.send(sale(92, clock.now(), { BillRefNumber: '1092', TransAmount: '5200' }));
+  await merchant.ok('POST', `/apps/${till.id}/statement-rows`, {
+    payments: [
+      {
+        receipt: RECEIPTS.imported,
+        completed_at: new Date(clock.now() - 30 * HOUR),
+        amount: '3400',
+        fee: '17',
+        party: '2547 ***** 314 - TUMAINI WERE',
+        reference: 'RENT-0998',
+      },
+    ],
+  });
   await till.send(sale(65, clock.now(), { TransID: RECEIPTS.delivered }), 'confirmation');
   await till.settled();
   outage = true;
@@ -116,7 +144,7 @@ export async function openShop({ clock }: Gateway, merchant: Merchant) {
   });
   const [unreadable] = await till.log('callbacks?status=unreadable');
   const readKey = (await merchant.ok('POST', '/keys', { scope: 'read', name: 'Support desk' })).api_key as string;
-  return { till, texts, others, shop, rent, expected, response, failed, unreadable, readKey };
+  return { till, texts, others, shop, rent, expected, underpaid, response, failed, unreadable, readKey };
 }
 
 export type Shop = Awaited<ReturnType<typeof openShop>>;
