@@ -1,5 +1,5 @@
 import { timeCode, timeOf } from '../domain/ids.ts';
-import { HOUR } from '../domain/time.ts';
+import { HOUR, MINUTE } from '../domain/time.ts';
 import { memoize } from '../platform/async.ts';
 import { ttlAt } from './collection.ts';
 import { FORMAT } from './document.ts';
@@ -12,8 +12,8 @@ import { isAheadOfSweep, logRetention } from './unfinished.ts';
  * - An entry marker points at one callback, or at one event's deliveries. It costs the sweeper one read.
  * - An hour marker covers all of an app's logs for an hour. It costs the sweeper 16 reads a minute.
  *
- * A worker writes entry markers for the first few entries that an app has in an hour, and then one hour marker. A
- * quiet app therefore costs few reads, and a busy one costs no write per payment.
+ * A worker writes entry markers until an app has three entries within a minute, and then one hour marker. The sweeper's
+ * cost for a quiet app therefore follows its traffic, and a busy app costs no write per payment.
  */
 
 /** Sort keys are `<position>#<the entry's partition>`. */
@@ -21,8 +21,8 @@ export const ENTRY_MARKERS = 'active#entries';
 /** Sort keys are `<hour>#<app>`. */
 export const HOUR_MARKERS = 'active';
 
-/** Enough for one payment, which can have an STK and a C2B callback. */
-const ENTRY_MARKERS_PER_HOUR = 2;
+/** At this rate, the two kinds of marker cost about the same. It also fits one payment's STK and C2B callbacks. */
+const ENTRY_MARKERS_PER_MINUTE = 2;
 /** All deliveries of one event share this much of their position. */
 const EVENT_POSITION_LENGTH = 25;
 
@@ -35,17 +35,25 @@ const writeOnce = (pk: string): ((sk: string) => Promise<unknown>) =>
 const writeEntryMarker = writeOnce(ENTRY_MARKERS);
 const writeHourMarker = writeOnce(HOUR_MARKERS);
 
-/** The entry markers that this worker has chosen to write, by the hour marker that would replace them. */
-const entryMarkersByHour = new Map<string, Set<string>>();
+/** What this worker has chosen for each app: the entry markers of the last minute, and the latest hour marker. */
+const chosenByApp = new Map<number, { entryMarkers: Map<string, number>; hourMarker?: string }>();
 
-/** Makes sure that the sweeper will re-read a new log entry. An entry that is not fresh is in the `due` index. */
+/** Makes sure that the sweeper will re-read a new log entry. One that is written late is in the `due` index. */
 export async function markForSweep(appId: number, { pk, sk: position }: Key): Promise<void> {
   if (!isAheadOfSweep(position)) return;
   const hourMarker = hourMarkerOf(appId, timeOf(position));
   const entryMarker = `${position.slice(0, EVENT_POSITION_LENGTH)}#${pk}`;
-  const chosen = entryMarkersByHour.get(hourMarker) ?? new Set();
-  if (chosen.size < ENTRY_MARKERS_PER_HOUR) entryMarkersByHour.set(hourMarker, chosen.add(entryMarker));
-  await (chosen.has(entryMarker) ? writeEntryMarker(entryMarker) : writeHourMarker(hourMarker));
+  const now = Date.now();
+  const chosen = chosenByApp.get(appId);
+  const entryMarkers = new Map(chosen?.entryMarkers.entries().filter(([, chosenAt]) => now - chosenAt < MINUTE));
+  const isQuiet = chosen?.hourMarker !== hourMarker && entryMarkers.size < ENTRY_MARKERS_PER_MINUTE;
+  if (isQuiet || entryMarkers.has(entryMarker)) {
+    chosenByApp.set(appId, { ...chosen, entryMarkers: entryMarkers.set(entryMarker, now) });
+    await writeEntryMarker(entryMarker);
+  } else {
+    chosenByApp.set(appId, { entryMarkers, hourMarker });
+    await writeHourMarker(hourMarker);
+  }
 }
 
 /** Has the sweeper roll up records that came with no callback, and so left no marker. */

@@ -13,7 +13,7 @@ describe('one C2B callback, delivered once by warm functions', () => {
 
   beforeAll(async () => {
     at.folder = await mkdtemp(join(tmpdir(), 'tarishi-test-'));
-    // An app's first three callbacks in an hour also write sweep markers, so the count starts after those.
+    // An app's first three callbacks in a busy hour also write sweep markers, so the count starts after those.
     at.runtime = await startMetered({ dataFolder: at.folder, clockOffsetMs: 3_660_000 - (Date.now() % 3_600_000) });
     at.traffic = await Traffic.start();
     const { url } = await newShop(await newMerchant(at.runtime), at.traffic);

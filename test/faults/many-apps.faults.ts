@@ -25,7 +25,8 @@ async function loseOneCallbackEach(gateway, apps: number, markerOf: (index: numb
 
 test('2,000 apps are all swept, although every sweep is killed before it gets through the span', async () => {
   const { gateway, pump, intercept } = rigs[0];
-  const ids = await loseOneCallbackEach(gateway, 2000, (index) => (index % 25 ? 'entry' : 'hour'));
+  // Every later span reads the busy apps again, which must fit in one sweep: 20 of them take 320 queries.
+  const ids = await loseOneCallbackEach(gateway, 2000, (index) => (index % 100 ? 'entry' : 'hour'));
   let queries = 0;
   intercept(async (call, proceed) => {
     if (!isLogQuery(call) || ++queries < 1000) return proceed();

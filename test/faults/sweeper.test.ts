@@ -34,6 +34,19 @@ test('a lone payment costs the sweeper two queries, once', async () => {
   expect(lastSweeperLag(rig.gateway)).toBe(0);
 });
 
+test('an app with a payment every few minutes costs the sweeper nothing in between', async () => {
+  await startNextHour();
+  const app = await rig.merchant.app();
+  await endpoint(app);
+  const queries = [];
+  for (let payments = 0; payments < 4; payments++) {
+    await pay(app);
+    await rig.pump.drain();
+    queries.push(await queriesOfNextSweep(app.id, OVERDUE));
+  }
+  expect([...queries, await queriesOfNextSweep(app.id)]).toEqual([2, 2, 2, 2, 0]);
+});
+
 test('a busy app writes three markers an hour on each function, and all of its lost work is found', async () => {
   const { gateway, pump, merchant } = rig;
   await startNextHour();
