@@ -1,9 +1,11 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2024' } }] },
-  // Jest's default leaves one core idle, which on a two-core machine is half of it.
-  maxWorkers: '100%',
+  // Jest's default leaves a core idle. One worker more than there are cores keeps them busy while a test waits.
+  maxWorkers: Math.min(availableParallelism() + 1, 8),
   testTimeout: 60_000,
 };

@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Readable, Writable } from 'node:stream';
 import { runCommandLine } from '../../cli/main.ts';
 
-const REPLACED = ['env', 'stdin', 'stdout', 'stderr', 'exitCode'] as const;
+const REPLACED = ['env', 'stdin', 'stdout', 'stderr', 'exitCode', 'on'] as const;
 const commandProcess = new AsyncLocalStorage<Record<(typeof REPLACED)[number], unknown>>();
 
 // Jest gives each test file its own copy of `process`. Inside a command these properties are that command's own, so
@@ -35,6 +35,8 @@ export async function runInProcess(args: string[], env: NodeJS.ProcessEnv, input
     stdout: collectInto(stdout),
     stderr: collectInto(stderr),
     exitCode: 0,
+    // A command's signal handlers must not outlive it, nor catch the Ctrl-C that stops Jest.
+    on: () => process,
   };
   await commandProcess.run(own, () => runCommandLine(args));
   return { code: own.exitCode, stdout: Buffer.concat(stdout).toString(), stderr: Buffer.concat(stderr).toString() };
