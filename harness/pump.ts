@@ -1,7 +1,7 @@
 import { DeleteMessageBatchCommand, type Message, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
 import { MINUTE, SECOND } from '../lambdas/domain/time.ts';
 import { type QueueName, WORK_QUEUE_NAMES, type WorkQueueName } from '../lib/function-specs.ts';
-import { recordOf, succeeded } from '../local/services/queue-poller.ts';
+import { sqsRecordOf, successfulMessages } from '../local/services/queue-poller.ts';
 import type { Gateway } from './gateway.ts';
 
 /** Longer than every queue's visibility timeout and every lease. */
@@ -33,9 +33,9 @@ export class Pump {
   async hand(queue: WorkQueueName, messages: Message[]): Promise<Message[]> {
     const mapping = this.#gateway.blueprint.mappings.find((one) => one.queue === queue);
     if (!mapping) throw new Error(`No function consumes the ${queue} queue`);
-    const Records = messages.map((message) => recordOf(message, queue));
+    const Records = messages.map((message) => sqsRecordOf(message, queue));
     return this.#gateway.invoke(mapping.function, { Records }).then(
-      (result) => succeeded(messages, result),
+      (result) => successfulMessages(messages, result),
       () => [],
     );
   }

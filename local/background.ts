@@ -21,19 +21,19 @@ export interface BackgroundOptions {
   readonly invoke: Invoke;
   readonly deleteExpiredItems: () => Promise<void>;
   /** Runs the timers at once, to pick up what an earlier run left. */
-  readonly catchUp: boolean;
+  readonly runTimersAtStart: boolean;
   readonly log: Log;
 }
 
 const SCHEDULER_TICK_MS = 100;
 const EXPIRY_EVERY_MS = 60 * 60 * 1000;
 
-/** Everything that AWS does without being asked. With no names, each method applies to all of it. */
+/** The work that AWS does on its own: polling queues, timers, schedules and expiry. An empty `names` means all. */
 export class Background {
   private readonly loops = new Map<string, Loop>();
 
   constructor(options: BackgroundOptions) {
-    const { blueprint, queueUrls, sqs, scheduler, clock, invoke, catchUp, log } = options;
+    const { blueprint, queueUrls, sqs, scheduler, clock, invoke, runTimersAtStart, log } = options;
     const reporter = (name: string) => (error: unknown) =>
       log({ source: 'runtime', stream: 'stderr', text: `The ${name} loop failed: ${messageOf(error)}` });
     const add = (name: string, loop: Omit<LoopOptions, 'onError'>): void =>
@@ -42,7 +42,7 @@ export class Background {
     for (const mapping of blueprint.mappings) {
       const { queue } = mapping;
       const poller = new QueuePoller({ mapping, queueUrl: queueUrls[queue], sqs, invoke, onError: reporter(queue) });
-      add(queue, { step: (signal) => poller.poll(signal), restMs: 0 });
+      add(queue, { step: (signal) => poller.poll(signal), intervalMs: 0 });
     }
     for (const timer of blueprint.timers) {
       const tick = (): Promise<unknown> => {
@@ -51,13 +51,13 @@ export class Background {
         // The function has logged its own failure.
         return invoke(timer.function, event).catch(() => undefined);
       };
-      add(timer.function, { step: tick, restMs: timer.everyMs, restsFirst: !catchUp });
+      add(timer.function, { step: tick, intervalMs: timer.everyMs, waitsFirst: !runTimersAtStart });
     }
-    add('scheduler', { step: () => scheduler.fireDue(), restMs: SCHEDULER_TICK_MS });
-    add('expiry', { step: options.deleteExpiredItems, restMs: EXPIRY_EVERY_MS, restsFirst: true });
+    add('scheduler', { step: () => scheduler.fireDue(), intervalMs: SCHEDULER_TICK_MS });
+    add('expiry', { step: options.deleteExpiredItems, intervalMs: EXPIRY_EVERY_MS, waitsFirst: true });
   }
 
-  /** Starts all but these. */
+  /** Starts every activity except those in `paused`. */
   start(paused: readonly Activity[]): void {
     for (const [name, loop] of this.loops) if (!paused.includes(name as Activity)) loop.resume();
   }

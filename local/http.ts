@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 
 const LOOPBACK = '127.0.0.1';
 
-/** Gives the server's origin once it listens. */
+/** Returns the server's origin once it is listening. */
 export async function listenOnLoopback(server: Server, port = 0): Promise<string> {
   // A server that closes idle connections races with clients that are about to reuse them.
   server.keepAliveTimeout = 0;
@@ -19,7 +19,7 @@ export function closeServer(server: Server): Promise<void> {
   });
 }
 
-/** Keeps no more than a chunk past `limit`, but reads to the end so that the sender can be told why it was refused. */
+/** Discards the chunks after `limit`, but reads to the end so that the sender can still receive an error response. */
 export function readBody(message: IncomingMessage, limit = Infinity): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];

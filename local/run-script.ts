@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { StartupError } from './errors.ts';
 
-/** Runs a script in a process of its own, so that the tools it loads do not stay in memory, and gives what it printed. */
+/** Runs a script in a child process, so that the tools it loads do not stay in memory. Returns its output. */
 export function runScript(script: string, args: readonly string[], env: NodeJS.ProcessEnv): Promise<string> {
   return new Promise((resolve, reject) => {
     execFile(process.execPath, [script, ...args], { env, maxBuffer: 16 * 1024 * 1024 }, (error, stdout, stderr) => {

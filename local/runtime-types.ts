@@ -13,7 +13,7 @@ import type { Template } from './template/resolve.ts';
 import type { LocalProps } from './template/synthesize.ts';
 
 export interface RuntimeOptions {
-  /** Holds all state. */
+  /** The folder for all data. */
   readonly dataFolder: string;
   /** @default 0, any free port */
   readonly port?: number;
@@ -23,25 +23,25 @@ export interface RuntimeOptions {
   readonly strictUrls?: boolean;
   /** Also answers Daraja's paths at the gateway's own origin, for apps whose `daraja.api_url` is that origin. */
   readonly darajaStandIn?: boolean;
-  /** Props for the construct. They win over `strictUrls`. */
+  /** Props for the construct. They override `strictUrls`. */
   readonly props?: LocalProps;
   /** Holds `<function>/index.mjs`. @default - the handlers, bundled now if they have changed */
   readonly bundlesFolder?: string;
   /** Loads each function at its first invocation instead of at the start, which saves loading those never used. */
   readonly loadOnDemand?: boolean;
-  /** More variables for every function. */
+  /** Extra environment variables for every function. */
   readonly environment?: Readonly<Record<string, string>>;
   /** Certificate authorities, as PEM, that the functions trust besides the usual ones. */
   readonly trustedCertificates?: readonly string[];
-  /** If given, even empty, the functions' AWS calls go through a proxy with these, and `intercept` can add more. */
+  /** Sends the functions' AWS calls through a proxy with these interceptors. Pass `[]` to add them later. */
   readonly interceptors?: readonly Interceptor[];
-  /** What does not run until `resume`. */
+  /** Background work that does not start until `resume`. */
   readonly paused?: readonly Activity[];
   /** How far ahead of real time the clock starts. */
   readonly clockOffsetMs?: number;
-  /** Gets all that the functions write, metrics included. */
+  /** Called with every line that a function logs, including metrics. */
   readonly onLog?: Log;
-  /** Called if an engine dies, after which the gateway is of no use. @default - the error is thrown, uncaught */
+  /** Called if an engine dies, after which the gateway cannot work. @default - the error is thrown, uncaught */
   readonly onCrash?: (error: unknown) => void;
 }
 
@@ -56,9 +56,9 @@ export interface Runtime {
   readonly blueprint: Blueprint;
   readonly tableNames: Readonly<Record<TableName, string>>;
   readonly queueUrls: Readonly<Record<QueueName, string>>;
-  /** Straight to the engines, past any interceptor. */
+  /** SDK clients that call the engines directly, bypassing interceptors. */
   readonly clients: Clients;
-  /** The engines themselves, and the server for the other services. */
+  /** The origins of the DynamoDB and SQS engines, and of the server for the other services. */
   readonly endpoints: Endpoints;
   readonly schedules: Pick<Scheduler, 'list' | 'fire' | 'delete'>;
   /** The books and customers behind the Daraja stand-in, if there is one. */
@@ -67,14 +67,14 @@ export interface Runtime {
 
   /** Rejects if the function throws, times out or is killed. */
   invoke(name: FunctionName, event?: unknown): Promise<unknown>;
-  /** Ends the function's thread with all that runs in it. Its next invocation is a cold start. */
+  /** Terminates the function's thread, and any invocations in it. Its next invocation is a cold start. */
   kill(name: FunctionName): Promise<void>;
-  /** Needs the `interceptors` option. Gives a function that removes the interceptor again. */
+  /** Needs the `interceptors` option. Returns a function that removes the interceptor. */
   intercept(interceptor: Interceptor): () => void;
-  /** With no names, everything. Once it resolves no more work starts, though invocations under way go on. */
+  /** Pauses these activities, or all if none is named. Invocations that have already started continue. */
   pause(...activities: Activity[]): Promise<void>;
   resume(...activities: Activity[]): void;
-  /** Deletes now what DynamoDB's time to live would delete in its own time. */
+  /** Deletes expired items at once, as DynamoDB's time to live eventually would. */
   deleteExpiredItems(): Promise<void>;
   stop(): Promise<void>;
 }

@@ -28,8 +28,8 @@ export { type AwsAnswer, type AwsCall, awsError, type Interceptor } from './serv
 
 const LOCAL_URL_RULES: LocalProps = { allowHttp: true, allowedOutboundCidrs: ['127.0.0.0/8', '::1/128'] };
 
-/** Like `Promise.all`, but lets every task end first, so that none is left starting something after a failure. */
-async function allFinished<const Tasks extends readonly unknown[]>(
+/** Like `Promise.all`, but waits for every task even after one fails, so that cleanup misses nothing. */
+async function awaitAll<const Tasks extends readonly unknown[]>(
   tasks: Tasks,
 ): Promise<{ -readonly [Index in keyof Tasks]: Awaited<Tasks[Index]> }> {
   await Promise.allSettled(tasks);
@@ -41,12 +41,12 @@ function rethrow(error: unknown): never {
 }
 
 /** Starts the parts in order. `cleanup` stops them in reverse. */
-async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack): Promise<Omit<Runtime, 'stop'>> {
+async function startParts(options: RuntimeOptions, cleanup: AsyncDisposableStack): Promise<Omit<Runtime, 'stop'>> {
   const { onLog: log = (): void => undefined, onCrash = rethrow, interceptors } = options;
   const clock = new Clock();
   clock.advance(options.clockOffsetMs ?? 0);
 
-  // The port and the folder come first, as they are what a second gateway trips over.
+  // Take the port and the folder first, so that a second gateway fails before doing any work.
   const api = cleanup.adopt(new ApiGateway(clock), (server) => server.close());
   const origin = await api.listen(options.port ?? 0);
   const data = cleanup.adopt(new DataFolder(options.dataFolder), (folder) => folder.close());
@@ -56,7 +56,7 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
 
   const engine = async (name: 'dynamodb' | 'sqs'): Promise<string> =>
     cleanup.adopt(await startEngine(name, data.pathOf(name), clock, onCrash), ({ stop }) => stop()).origin;
-  const [template, bundlesFolder, dynamodb, sqs] = await allFinished([
+  const [template, bundlesFolder, dynamodb, sqs] = await awaitAll([
     synthesizeTemplate({ ...(!options.strictUrls && LOCAL_URL_RULES), ...options.props }),
     options.bundlesFolder ?? currentBundles(),
     engine('dynamodb'),
@@ -66,9 +66,9 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   const aws = cleanup.adopt(new AwsEndpoint(log), (server) => server.close());
   const other = await aws.listen();
   const endpoints: Endpoints = { dynamodb, sqs, other };
-  const seenByFunctions: Endpoints = interceptors ? { dynamodb: other, sqs: other, other } : endpoints;
-  const blueprint = readBlueprint(new ResolvedTemplate(template, { api: origin, queues: seenByFunctions.sqs }));
-  const urlOf = (queue: string): string => queueUrl(seenByFunctions.sqs, queueNameOf(queue));
+  const functionEndpoints: Endpoints = interceptors ? { dynamodb: other, sqs: other, other } : endpoints;
+  const blueprint = readBlueprint(new ResolvedTemplate(template, { api: origin, queues: functionEndpoints.sqs }));
+  const urlOf = (queue: string): string => queueUrl(functionEndpoints.sqs, queueNameOf(queue));
 
   const clients = createClients(endpoints);
   for (const client of Object.values(clients)) cleanup.defer(() => client.destroy());
@@ -90,13 +90,13 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   aws.forward('sqs', sqs, 'AmazonSQS');
   for (const interceptor of interceptors ?? []) aws.intercept(interceptor);
 
-  const surroundings = { ...options, bundlesFolder, endpoints: seenByFunctions, clock, log };
+  const functionOptions = { ...options, bundlesFolder, endpoints: functionEndpoints, clock, log };
   const functions = new Map(
-    blueprint.functions.map((plan) => [plan.name as string, new LocalFunction(plan, surroundings)]),
+    blueprint.functions.map((plan) => [plan.name as string, new LocalFunction(plan, functionOptions)]),
   );
-  const functionCalled = (name: string): LocalFunction =>
+  const functionNamed = (name: string): LocalFunction =>
     functions.get(name) ?? rethrow(new Error(`The template has no function called ${name}`));
-  const invoke = async (name: string, event: unknown = {}): Promise<unknown> => functionCalled(name).invoke(event);
+  const invoke = async (name: string, event: unknown = {}): Promise<unknown> => functionNamed(name).invoke(event);
   const expire = async (): Promise<void> => {
     for (const table of blueprint.tables) await deleteExpiredItems(clients.dynamodb, table, clock.now());
   };
@@ -113,14 +113,14 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
     clock,
     invoke,
     deleteExpiredItems: expire,
-    catchUp: data.isReopened,
+    runTimersAtStart: data.isReopened,
     log,
   });
-  // Together, because a loop may be waiting for an invocation.
+  // Stop the loops and the functions together, because a loop may be waiting for an invocation.
   cleanup.defer(
     async () => void (await Promise.all([background.stop(), ...functions.values().map((each) => each.stop())])),
   );
-  if (!options.loadOnDemand) await allFinished([...functions.values()].map((each) => each.load()));
+  if (!options.loadOnDemand) await awaitAll([...functions.values()].map((each) => each.load()));
   background.start(options.paused ?? []);
   api.serve(blueprint.routes, invoke);
   daraja?.mpesa.resumePrompts();
@@ -143,7 +143,7 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
     mpesa: daraja?.mpesa,
     clock,
     invoke,
-    kill: (name) => functionCalled(name).kill(),
+    kill: (name) => functionNamed(name).kill(),
     intercept: (interceptor) =>
       interceptors ? aws.intercept(interceptor) : rethrow(new Error('Start the runtime with the interceptors option')),
     pause: (...activities) => background.pause(activities),
@@ -152,13 +152,13 @@ async function assemble(options: RuntimeOptions, cleanup: AsyncDisposableStack):
   };
 }
 
-/** Runs the stack's template on this machine, on loopback, and resolves once every function is loaded. */
+/** Runs the stack's template on this machine, on loopback, and resolves once it takes requests. */
 export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const cleanup = new AsyncDisposableStack();
   let stopped: Promise<void> | undefined;
   const stop = (): Promise<void> => (stopped ??= cleanup.disposeAsync());
   try {
-    return { ...(await assemble(options, cleanup)), stop };
+    return { ...(await startParts(options, cleanup)), stop };
   } catch (error) {
     await stop();
     throw error;

@@ -20,7 +20,7 @@ export async function bundleDashboard(folder: string): Promise<void> {
     splitting: true,
     minify: true,
     format: 'esm',
-    // The first to have light-dark().
+    // The first versions that support CSS light-dark().
     target: ['chrome123', 'firefox120', 'safari17.5'],
     metafile: true,
     logLevel: 'silent',

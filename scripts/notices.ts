@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { PACKAGE_ROOT } from '../lib/paths.ts';
 
 /** Some development tools are under the AGPL, and one import would put them in a bundle. */
-const MAY_SHIP = /^(MIT|MIT-0|ISC|0BSD|BSD-[23]-Clause|Apache-2\.0)$/;
+const PERMITTED_LICENCES = /^(MIT|MIT-0|ISC|0BSD|BSD-[23]-Clause|Apache-2\.0)$/;
 
 async function bundledPackages(): Promise<string[]> {
   const { metafile } = await build({
@@ -29,7 +29,7 @@ async function bundledPackages(): Promise<string[]> {
 export async function thirdPartyNotices(): Promise<string> {
   const notices = (await bundledPackages()).map((folder) => {
     const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    if (!MAY_SHIP.test(license)) throw new Error(`${name} is in a bundle, and its licence is ${license}`);
+    if (!PERMITTED_LICENCES.test(license)) throw new Error(`${name} is in a bundle, and its licence is ${license}`);
     const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)(\.md|\.txt)?$/i.test(file));
     const text = files.map((file) => readFileSync(join(folder, file), 'utf8').trim()).join('\n\n');
     return { title: `${name} ${version} (${license})`, text };

@@ -10,7 +10,7 @@ import { MAX_BODY_BYTES } from '../../lambdas/domain/callback.ts';
 import type { FunctionName } from '../../lib/function-specs.ts';
 import { environmentOf } from '../../local/functions/local-function.ts';
 import type { Runtime } from '../../local/runtime.ts';
-import { recordOf } from '../../local/services/queue-poller.ts';
+import { sqsRecordOf } from '../../local/services/queue-poller.ts';
 import { newShop } from './rig.ts';
 import { newPayment, type Traffic } from './traffic.ts';
 
@@ -85,7 +85,7 @@ export async function peakMemory(runtime: Runtime, traffic: Traffic): Promise<Re
     for (let taken = 0; taken < BATCHES; taken++) {
       const { Messages = [] } = await runtime.clients.sqs.send(receive);
       if (Messages.length < 10) throw new Error(`The ${queue} queue did not give a full batch`);
-      events.push({ Records: Messages.map((message) => recordOf(message, queue)) });
+      events.push({ Records: Messages.map((message) => sqsRecordOf(message, queue)) });
     }
     return events;
   }

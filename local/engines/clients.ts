@@ -7,7 +7,7 @@ export interface Clients {
   readonly sqs: SQSClient;
 }
 
-/** Whatever is left unsaid the SDK takes from the shell, where `AWS_DEFAULTS_MODE=auto` makes it call AWS. */
+/** The SDK takes any setting left out here from the shell, where `AWS_DEFAULTS_MODE=auto` would make it call AWS. */
 const SETTINGS = {
   region: REGION,
   credentials: { accessKeyId: 'runtime', secretAccessKey: 'local' },
@@ -18,7 +18,7 @@ const SETTINGS = {
   useDualstackEndpoint: false,
 } as const;
 
-/** Clients that go straight to the engines, past any interceptor. */
+/** Clients that call the engines directly, bypassing interceptors. */
 export function createClients(origins: Readonly<Record<keyof Clients, string>>): Clients {
   return {
     dynamodb: new DynamoDBClient({ ...SETTINGS, endpoint: origins.dynamodb, accountIdEndpointMode: 'disabled' }),

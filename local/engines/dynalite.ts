@@ -1,4 +1,4 @@
-// dynalite, with two faults mended. The mends reach into its modules, which is why package.json pins its version.
+// dynalite, with two bugs patched. The patches use its internal modules, which is why package.json pins its version.
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
 
@@ -40,15 +40,15 @@ const require = createRequire(import.meta.url);
 const internals: Internals = require('dynalite/db');
 
 // dynalite changes an item's index rows one by one and the item last. Killed in between, it would leave a pending item
-// that no index shows, and that the sweeper would never find. Here they change together.
+// that no index shows, and that the sweeper would never find. This patch writes them in one batch.
 internals.updateIndexes = (store, table, before, after, done) => {
   const { TableName, GlobalSecondaryIndexes = [] } = table;
   const { puts, deletes } = internals.getIndexActions(GlobalSecondaryIndexes, before, after, table);
-  const subject = after ?? before;
-  if (!subject || puts.length + deletes.length === 0) return done();
+  const item = after ?? before;
+  if (!item || puts.length + deletes.length === 0) return done();
 
   const rowKey = ({ index, key }: IndexRow): string => `index-global~${TableName}~${index}~${key}`;
-  const key = `item-${TableName}~${internals.createKey(subject, table)}`;
+  const key = `item-${TableName}~${internals.createKey(item, table)}`;
   const writes: Write[] = [
     ...deletes.map((row): Write => ({ type: 'del', key: rowKey(row) })),
     ...puts.map((row): Write => ({ type: 'put', key: rowKey(row), value: row.item })),

@@ -6,9 +6,9 @@ import { serveEngine } from './engine.ts';
 await serveEngine(async (folder) => {
   const server = createDynalite(folder);
   server.on('request', (request: IncomingMessage) => {
-    // dynalite rethrows a request's errors, so a function that died while sending would take the tables with it.
+    // dynalite rethrows a request's errors, so a function that died while sending would crash the engine.
     request.removeAllListeners('error');
-    // It also welcomes every origin, which would let any web page read the tables.
+    // It also allows every CORS origin, which would let any web page read the tables.
     if (request.headers.origin) request.destroy();
   });
   return { origin: await listenOnLoopback(server), stop: () => closeServer(server) };

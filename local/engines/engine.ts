@@ -15,7 +15,7 @@ export interface Engine {
   stop(): Promise<void>;
 }
 
-/** Starts an engine in a thread of its own, where it can have its own `Date` and a core to itself. */
+/** Starts an engine (the local DynamoDB or SQS) in its own thread, where `Date` can follow the runtime's clock. */
 export async function startEngine(
   name: 'dynamodb' | 'sqs',
   folder: string,

@@ -1,4 +1,4 @@
-// Lambda's Node.js runtime in small: loads one bundle and calls its handler.
+// A minimal Lambda runtime: loads one bundle and calls its handler.
 import { flushCompileCache } from 'node:module';
 import tls from 'node:tls';
 import { parentPort, workerData } from 'node:worker_threads';
@@ -12,7 +12,7 @@ const post = (message: ThreadMessage): void => parentPort?.postMessage(message);
 new Clock(clockMemory).replaceGlobalDate();
 if (trustedCertificates.length > 0) tls.setDefaultCACertificates([...tls.getCACertificates(), ...trustedCertificates]);
 
-// Output shares the results' channel, so an invocation's lines have arrived by the time it ends.
+// Log lines use the same channel as results, so they always arrive before their invocation's result.
 for (const stream of ['stdout', 'stderr'] as const) {
   process[stream].write = (chunk: string | Uint8Array): boolean => {
     post({ kind: 'output', stream, text: Buffer.from(chunk).toString() });

@@ -8,10 +8,10 @@ import type { Log } from '../log.ts';
 import type { FunctionPlan } from '../template/blueprint.ts';
 import { Sandbox, type SandboxOptions } from './sandbox.ts';
 
-/** Where the functions' SDK clients are sent. `other` takes every service without an engine, so none can reach AWS. */
+/** Where the functions' SDK clients are sent. `other` catches all remaining services, so no call can reach AWS. */
 export type Endpoints = Readonly<Record<'dynamodb' | 'sqs' | 'other', string>>;
 
-export interface FunctionSurroundings {
+export interface LocalFunctionOptions {
   readonly bundlesFolder: string;
   readonly endpoints: Endpoints;
   readonly clock: Clock;
@@ -22,10 +22,10 @@ export interface FunctionSurroundings {
 
 const MAX_PAYLOAD_BYTES = 6 * 1024 * 1024;
 
-/** Nothing is inherited from the shell, least of all its credentials. */
+/** A function's environment variables. None comes from the shell, so its AWS credentials cannot leak in. */
 export function environmentOf(
   plan: FunctionPlan,
-  { endpoints, environment }: Pick<FunctionSurroundings, 'endpoints' | 'environment'>,
+  { endpoints, environment }: Pick<LocalFunctionOptions, 'endpoints' | 'environment'>,
 ): Record<string, string> {
   return {
     ...plan.variables,
@@ -53,19 +53,19 @@ export class LocalFunction {
   private readonly sandboxes = new Set<Sandbox>();
   private isStopped = false;
 
-  constructor(plan: FunctionPlan, surroundings: FunctionSurroundings) {
+  constructor(plan: FunctionPlan, options: LocalFunctionOptions) {
     const [file, exportName = ''] = plan.handler.split('.');
     this.name = plan.name;
     this.options = {
       data: {
-        bundleUrl: pathToFileURL(join(surroundings.bundlesFolder, plan.name, `${file}.mjs`)).href,
+        bundleUrl: pathToFileURL(join(options.bundlesFolder, plan.name, `${file}.mjs`)).href,
         exportName,
-        clockMemory: surroundings.clock.memory,
-        trustedCertificates: surroundings.trustedCertificates ?? [],
+        clockMemory: options.clock.memory,
+        trustedCertificates: options.trustedCertificates ?? [],
       },
-      env: environmentOf(plan, surroundings),
+      env: environmentOf(plan, options),
       timeoutMs: plan.timeoutSeconds * 1000,
-      write: (stream, text) => surroundings.log({ source: plan.name, stream, text: text.trimEnd() }),
+      write: (stream, text) => options.log({ source: plan.name, stream, text: text.trimEnd() }),
     };
   }
 
@@ -83,7 +83,7 @@ export class LocalFunction {
     return JSON.parse(resultJson);
   }
 
-  /** Ends whatever is running, in mid-step. */
+  /** Terminates every running invocation at once. */
   async kill(): Promise<void> {
     await Promise.all([...this.sandboxes].map((sandbox) => sandbox.kill()));
   }

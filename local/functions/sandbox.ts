@@ -68,7 +68,7 @@ export class Sandbox {
     } finally {
       clearTimeout(timer);
       this.running.delete(requestId);
-      // Lambda ends the code that timed out. Here that waits for its neighbours, which did nothing wrong.
+      // Lambda kills code that timed out. This thread is shared, so first let its other invocations finish.
       if (!this.isUsable && this.running.size === 0) void this.kill();
     }
   }

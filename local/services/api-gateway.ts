@@ -16,14 +16,14 @@ const MAX_BODY_BYTES = 10 * 1024 * 1024;
 const MAX_HEAD_BYTES = 10_240;
 const JSON_TYPE = { 'content-type': 'application/json' };
 
-function refusal(statusCode: number, message: string): Reply {
+function errorReply(statusCode: number, message: string): Reply {
   return { statusCode, headers: JSON_TYPE, body: JSON.stringify({ message }) };
 }
 
-const TOO_LARGE = refusal(413, 'Request Entity Too Large');
-const SERVER_ERROR = refusal(500, 'Internal Server Error');
+const TOO_LARGE = errorReply(413, 'Request Entity Too Large');
+const SERVER_ERROR = errorReply(500, 'Internal Server Error');
 
-/** A result with no status code is itself the body. */
+/** As on AWS, a result without a status code becomes the body of a 200. */
 function replyFrom(result: unknown): Reply {
   if ((result as Reply | null)?.statusCode !== undefined) return result as Reply;
   return { statusCode: 200, headers: JSON_TYPE, body: typeof result === 'string' ? result : JSON.stringify(result) };
@@ -40,7 +40,7 @@ function send(
   response.end(bytes);
 }
 
-/** Stands in for an HTTP API. It takes its port first and its routes later, answering 503 in between. */
+/** Stands in for an HTTP API. It answers 503 from `listen` until `serve` gives it its routes. */
 export class ApiGateway {
   /** Shares the port, so that its address outlives a restart. */
   standIn?: DarajaStandIn;
@@ -78,12 +78,12 @@ export class ApiGateway {
   private async answer(request: IncomingMessage): Promise<Reply> {
     const body = await readBody(request, MAX_BODY_BYTES);
     if (body.length > MAX_BODY_BYTES) return TOO_LARGE;
-    if (!this.backend) return refusal(503, 'Service Unavailable');
+    if (!this.backend) return errorReply(503, 'Service Unavailable');
     const path = splitTarget(request.url).rawPath;
     const answer = this.standIn?.answer({ path, authorization: request.headers.authorization, body });
     if (answer) return { statusCode: answer.status, headers: JSON_TYPE, body: answer.body };
     const match = this.backend.router(request.method ?? 'GET', path);
-    if (!match) return refusal(404, 'Not Found');
+    if (!match) return errorReply(404, 'Not Found');
     try {
       return replyFrom(
         await this.backend.invoke(match.route.function, httpEvent(request, body, match, this.clock.now())),

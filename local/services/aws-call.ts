@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { FunctionName } from '../../lib/function-specs.ts';
 
-/** Requests and answers as they are on the wire, where each operation has its own shape. */
+/** A request or response in AWS's JSON wire format. Each operation has its own shape. */
 // biome-ignore lint/suspicious/noExplicitAny: interceptors reach into whichever operation they pick
 export type WireJson = Record<string, any>;
 
@@ -20,8 +20,8 @@ export interface AwsAnswer {
 }
 
 /**
- * Stands between the functions and AWS. `proceed` lets the call take effect, optionally with another input, and gives
- * its answer. Returning `'drop'` breaks the connection instead of answering.
+ * Middleware between the functions and AWS. `proceed` lets the call take effect, optionally with another input, and
+ * returns its answer. Returning `'drop'` breaks the connection instead of answering.
  */
 export type Interceptor = (
   call: AwsCall,

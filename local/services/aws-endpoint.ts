@@ -51,7 +51,7 @@ export class AwsEndpoint {
       if (!body) return;
       let answer: AwsAnswer | 'drop';
       try {
-        answer = await this.pass(readCall(request, body), [...this.interceptors]);
+        answer = await this.dispatch(readCall(request, body), [...this.interceptors]);
       } catch (error) {
         log({ source: 'runtime', stream: 'stderr', text: `An AWS call could not be answered: ${messageOf(error)}` });
         answer = awsError('InternalFailure', 500, messageOf(error));
@@ -69,13 +69,13 @@ export class AwsEndpoint {
     this.services.set(name, service);
   }
 
-  /** Hands a service's calls on to its engine. */
+  /** Forwards a service's calls to its engine. */
   forward(name: string, origin: string, targetPrefix: string): void {
     this.serve(name, async ({ operation, input }) => {
       const headers = {
         'content-type': AWS_JSON_TYPE,
         'x-amz-target': `${targetPrefix}.${operation}`,
-        // The engines want a signature's outline, and check no more.
+        // The engines require these headers, but do not verify the signature.
         'x-amz-date': '20000101T000000Z',
         authorization: `AWS4-HMAC-SHA256 Credential=runtime/20000101/${REGION}/${name}/aws4_request, SignedHeaders=host, Signature=0`,
       };
@@ -88,7 +88,7 @@ export class AwsEndpoint {
     });
   }
 
-  /** Earlier interceptors stand nearer the function. Gives a function that removes this one. */
+  /** Interceptors run in the order they were added. Returns a function that removes this one. */
   intercept(interceptor: Interceptor): () => void {
     const entry = { run: interceptor };
     this.interceptors.add(entry);
@@ -100,8 +100,11 @@ export class AwsEndpoint {
     this.agent.destroy();
   }
 
-  private async pass(call: AwsCall, [first, ...rest]: { readonly run: Interceptor }[]): Promise<AwsAnswer | 'drop'> {
-    if (first) return first.run(call, (input = call.input) => this.pass({ ...call, input }, rest));
+  private async dispatch(
+    call: AwsCall,
+    [first, ...rest]: { readonly run: Interceptor }[],
+  ): Promise<AwsAnswer | 'drop'> {
+    if (first) return first.run(call, (input = call.input) => this.dispatch({ ...call, input }, rest));
     return this.services.get(call.service)?.(call) ?? unsupported(call);
   }
 }

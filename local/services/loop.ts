@@ -4,12 +4,12 @@ export interface LoopOptions {
   /** `signal` aborts when the loop is stopped. */
   readonly step: (signal: AbortSignal) => Promise<unknown>;
   /** From the end of one step to the start of the next. */
-  readonly restMs: number;
-  readonly restsFirst?: boolean;
+  readonly intervalMs: number;
+  readonly waitsFirst?: boolean;
   readonly onError: (error: unknown) => void;
 }
 
-const REST_AFTER_ERROR_MS = 1000;
+const WAIT_AFTER_ERROR_MS = 1000;
 
 /** Background work that repeats until it is stopped. It begins paused. */
 export class Loop {
@@ -40,18 +40,18 @@ export class Loop {
   }
 
   private async run(paused: AbortSignal): Promise<void> {
-    const { step, restMs, restsFirst, onError } = this.options;
-    const rest = async (milliseconds: number): Promise<void> => {
+    const { step, intervalMs, waitsFirst, onError } = this.options;
+    const wait = async (milliseconds: number): Promise<void> => {
       if (milliseconds > 0) await sleep(milliseconds, undefined, { signal: paused }).catch(() => undefined);
     };
-    if (restsFirst) await rest(restMs);
+    if (waitsFirst) await wait(intervalMs);
     while (!paused.aborted) {
       try {
         await step(this.stopping.signal);
-        await rest(restMs);
+        await wait(intervalMs);
       } catch (error) {
         if (!this.stopping.signal.aborted) onError(error);
-        await rest(Math.max(restMs, REST_AFTER_ERROR_MS));
+        await wait(Math.max(intervalMs, WAIT_AFTER_ERROR_MS));
       }
     }
   }

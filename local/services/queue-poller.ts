@@ -13,10 +13,11 @@ export interface PollerOptions {
   readonly onError: (error: unknown) => void;
 }
 
-/** Short, because a poll that is cut off still takes messages, so pausing has to wait for it. */
+/** Kept short because `pause` waits for the current poll: an aborted poll would still take messages off the queue. */
 const WAIT_SECONDS = 1;
 
-export function recordOf(message: Message, queue: string): object {
+/** A message as it appears in Lambda's SQS event. */
+export function sqsRecordOf(message: Message, queue: string): object {
   const attributes = Object.entries(message.MessageAttributes ?? {}).map(([name, { DataType, StringValue }]) => [
     name,
     { dataType: DataType, stringValue: StringValue },
@@ -34,15 +35,15 @@ export function recordOf(message: Message, queue: string): object {
   };
 }
 
-/** Lambda's reading of a partial batch response: an id that is not in the batch fails all of it. */
-export function succeeded(messages: readonly Message[], result: unknown): Message[] {
+/** Applies a partial batch response as Lambda does: a failed id that is not in the batch fails every message. */
+export function successfulMessages(messages: readonly Message[], result: unknown): Message[] {
   const failures = (result as Partial<SQSBatchResponse> | null)?.batchItemFailures ?? [];
   const failed = new Set<string | undefined>(failures.map((failure) => failure.itemIdentifier));
   const rest = messages.filter(({ MessageId }) => !failed.has(MessageId));
   return rest.length + failed.size === messages.length ? rest : [];
 }
 
-/** Stands in for an event source mapping. It holds no message that it cannot hand over at once. */
+/** Stands in for an event source mapping. It receives messages only when it can invoke a worker at once. */
 export class QueuePoller {
   private readonly options: PollerOptions;
   private running = 0;
@@ -70,7 +71,7 @@ export class QueuePoller {
     if (Messages.length === 0) return;
 
     this.running += 1;
-    void this.handOver(Messages)
+    void this.invokeWorker(Messages)
       .catch((error: unknown) => abortSignal.aborted || onError(error))
       .finally(() => {
         this.running -= 1;
@@ -78,13 +79,13 @@ export class QueuePoller {
       });
   }
 
-  /** What is not deleted comes back after the queue's visibility timeout. */
-  private async handOver(messages: readonly Message[]): Promise<void> {
+  /** Deletes the messages that succeeded. The others come back after the queue's visibility timeout. */
+  private async invokeWorker(messages: readonly Message[]): Promise<void> {
     const { mapping, queueUrl, sqs, invoke } = this.options;
     const done = await invoke(mapping.function, {
-      Records: messages.map((message) => recordOf(message, mapping.queue)),
+      Records: messages.map((message) => sqsRecordOf(message, mapping.queue)),
     })
-      .then((result) => succeeded(messages, mapping.reportsItemFailures ? result : null))
+      .then((result) => successfulMessages(messages, mapping.reportsItemFailures ? result : null))
       // The function has logged its own failure.
       .catch((): Message[] => []);
     if (done.length === 0) return;

@@ -65,7 +65,7 @@ export class Scheduler {
     this.database.prepare('DELETE FROM schedules WHERE id = ?').run(id);
   }
 
-  /** Sends a schedule's message and leaves the schedule as it is. What its role may not send is a dead letter. */
+  /** Sends a schedule's message without deleting the schedule. If its role may not, the message is dead-lettered. */
   async fire({ request }: Schedule): Promise<void> {
     const { Arn, RoleArn, Input, DeadLetterConfig } = request.Target;
     const { statements = [] } = assumableRole(this.options.blueprint.roles, RoleArn) ?? {};

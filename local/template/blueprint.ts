@@ -53,7 +53,7 @@ export interface RolePlan {
   readonly statements: readonly PolicyStatement[];
 }
 
-/** What the template says, in the terms of the parts that stand in for AWS. */
+/** The resources of the CloudFormation template, in the form that the local runtime needs. */
 export interface Blueprint {
   readonly tables: readonly TablePlan[];
   readonly queues: readonly QueuePlan[];

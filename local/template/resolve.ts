@@ -46,7 +46,7 @@ function attributesOf(type: string, name: string, origins: Origins): Record<stri
   }
 }
 
-/** Plays CloudFormation's part: names the resources and fills in their references to each other. */
+/** Does what CloudFormation would: names the resources and fills in their references to each other. */
 export class ResolvedTemplate {
   private readonly template: Template;
   private readonly origins: Origins;
@@ -56,7 +56,7 @@ export class ResolvedTemplate {
     this.origins = origins;
   }
 
-  /** Every resource of a type. `Properties` is the caller's word for what CloudFormation defines for that type. */
+  /** Every resource of a type. `Properties` is the shape that the caller expects, and is not checked. */
   all<Properties>(type: string): (Properties & { readonly name: string })[] {
     return Object.entries(this.template.Resources)
       .filter(([, resource]) => resource.Type === type)

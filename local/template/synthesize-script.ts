@@ -9,7 +9,7 @@ import { messageOf } from '../errors.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'tarishi-synth-'));
 try {
-  // With empty bundles the template can be made while the real ones build, and outlives edits to the handlers.
+  // With empty bundles the template can be made while the real ones build, and stays valid when handlers change.
   for (const name of FUNCTION_NAMES) {
     mkdirSync(join(scratch, name));
     writeFileSync(join(scratch, name, 'index.mjs'), `// ${name}`);

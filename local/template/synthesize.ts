@@ -11,7 +11,7 @@ import { runScript } from '../run-script.ts';
 import { siblingModule } from '../sibling.ts';
 import type { Template } from './resolve.ts';
 
-/** The construct's props that mean something on a laptop. */
+/** The construct's props that apply to the local runtime. */
 export type LocalProps = Pick<
   TarishiGatewayProps,
   'lambdaConcurrencyQuota' | 'logRetentionDays' | 'allowedOutboundCidrs' | 'allowHttp'
@@ -31,7 +31,7 @@ const TEMPLATE_SOURCES = [
   createRequire(import.meta.url).resolve('aws-cdk-lib/package.json'),
 ];
 
-async function remember(file: string, text: string): Promise<void> {
+async function writeAtomically(file: string, text: string): Promise<void> {
   const scratch = `${file}.${randomUUID()}`;
   await mkdir(dirname(file), { recursive: true });
   await writeFile(scratch, text);
@@ -44,11 +44,11 @@ export async function synthesizeTemplate(props: LocalProps): Promise<Template> {
   const cached = join(PACKAGE_ROOT, 'dist', 'cache', 'templates', `${fingerprint(TEMPLATE_SOURCES, argument)}.json`);
   if (existsSync(cached)) return JSON.parse(await readFile(cached, 'utf8'));
 
-  // The shell's CDK_* variables would change the template behind the cache's back.
+  // The shell's CDK_* variables would change the template without changing the cache key.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(CDK|AWS)_/.test(name)));
   // Validation is most of a synth's time, and is left to `cdk synth` and `cdk deploy`.
   const text = await runScript(SCRIPT, [argument], { ...env, CDK_VALIDATION: 'false' });
   // A read-only installation only costs the next start a few seconds.
-  await remember(cached, text).catch(() => undefined);
+  await writeAtomically(cached, text).catch(() => undefined);
   return JSON.parse(text);
 }
