@@ -42,7 +42,7 @@ describe('listen', () => {
     await again.stop();
   });
 
-  it.each([...SIGNED_FORMATS, 'slack'])('speaks %s', async (format) => {
+  it.concurrent.each([...SIGNED_FORMATS, 'slack'])('speaks %s', async (format) => {
     const app = await suite.merchant.app();
     const local = await receiver();
     const listener = await listen(app, local.url, '--format', format);
@@ -88,7 +88,8 @@ describe('listen', () => {
     const vacated = await receiver();
     await vacated.close();
     const listener = await listen(app, vacated.url, '--url', flaky.origin);
-    const payments = Array.from({ length: 60 }, () => c2b());
+    // More than the 25 that one call to the gateway collects.
+    const payments = Array.from({ length: 30 }, () => c2b());
     await Promise.all(payments.map((payment) => app.send(payment)));
     await listener.shows('Events wait until it answers');
     expect((await app.log('deliveries')).at(-1)).toMatchObject({ status: 'pending', attempt_count: 0 });

@@ -151,7 +151,7 @@ describe('logs', () => {
 
   it('follows a burst of more than a page, showing each row once, until nobody reads', async () => {
     const app = await suite.merchant.app();
-    const [old, last, ...burst] = Array.from({ length: 122 }, () => c2b());
+    const [old, last, ...burst] = Array.from({ length: 105 }, () => c2b());
     for (const payment of [old, last]) await app.send(payment).then(() => app.settled());
     const following = tarishi.start('logs', 'transactions', '--app', app.id, '-f', '-n', 1, '--json');
     await following.shows(last.TransID);

@@ -147,10 +147,11 @@ describe('the body of a callback', () => {
     const app = await suite.merchant.app();
     const binary = { 'content-type': 'application/octet-stream' };
     const body = randomBytes(256 * 1024);
-    await Promise.all(Array.from({ length: 12 }, () => app.send(body, '', binary)));
+    // In a list each takes about 1 MB, and Lambda can return 6.
+    await Promise.all(Array.from({ length: 8 }, () => app.send(body, '', binary)));
     await app.settled();
     const callbacks = await app.log('callbacks');
-    expect(callbacks).toHaveLength(12);
+    expect(callbacks).toHaveLength(8);
     expect((await suite.merchant.ok('GET', `/callbacks/${callbacks[0].id}`)).body_base64).toBe(body.toString('base64'));
     expect((await post(app.callback_url, Buffer.concat([body, Buffer.from('x')]), binary)).status).toBe(413);
   });

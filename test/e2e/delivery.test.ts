@@ -200,7 +200,9 @@ describe('a delivery', () => {
       disabled_reason: null,
     });
     await suite.merchant.ok('POST', `/webhooks/${hook.id}/recover`, { since });
-    await eventually(async () => expect(await app.log('deliveries?status=success')).toHaveLength(61));
+    await hook.receives(62);
+    await app.settled();
+    expect(await app.log('deliveries?status=success')).toHaveLength(61);
     expect(hook.got).toHaveLength(62);
   });
 

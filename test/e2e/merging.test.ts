@@ -1,10 +1,10 @@
 import { createHmac } from 'node:crypto';
 import { expect, it } from '@jest/globals';
-import fc from 'fast-check';
 import { CALLBACK_CASES } from '../fixtures/callbacks.ts';
-import { b2c, c2b, queueTimeout, reversal, statusResult, stk } from '../support/mpesa.ts';
+import { b2c, queueTimeout, statusResult } from '../support/mpesa.ts';
 import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
+import { ID, outcomeOf, STORIES } from './callback-stories.ts';
 
 const suite = useGateway();
 const SECRET = 'provider-secret';
@@ -46,71 +46,31 @@ it.concurrent.each(CALLBACK_CASES)('$name, forwards and backwards', async (item)
   }
 });
 
-const ID = 'UAB12CD34E';
-const STORIES = {
-  'a payment': [
-    stk({ code: 1037, checkout: 'ws_CO_1' }),
-    stk({ id: ID, checkout: 'ws_CO_1' }),
-    c2b({ TransID: ID, MSISDN: '2547 ***** 201', TransTime: '20260315143001' }),
-    statusResult(ID, {
-      Amount: 1500,
-      DebitPartyName: '254700000201 - AMANI W KIO',
-      CreditPartyName: '600731 - Mwangaza Traders',
-    }),
-    reversal(ID),
-  ],
-  'a payout': [
-    queueTimeout('AG_1'),
-    b2c({ id: ID, conversation: 'AG_1' }),
-    statusResult(ID, { Amount: 500, ConversationID: 'AG_1', ReasonType: 'Business Payment to Customer via API' }),
-    reversal(ID, { amount: 500 }),
-  ],
-};
-
-async function outcomeOf(rounds) {
-  const app = await suite.merchant.app();
-  const hook = await app.hook();
-  for (const round of rounds) {
-    await Promise.all(round.map((callback) => app.send(callback, callback.Result?.ResultType ? 'timeout' : '')));
-    await app.settled();
-  }
-  const records = (await app.log('transactions')).map(({ id, app_id, created_at, updated_at, ...facts }) => facts);
-  return { records, types: hook.types() };
-}
-
+// test/faults/callback-order.faults.ts tries random orders.
 it.each(Object.entries(STORIES))(
-  'any order, overlap and repetition of the callbacks of %s ends in one record',
+  'the callbacks of %s end in one record, backwards or all twice at once',
   async (_, callbacks) => {
-    const { records } = await outcomeOf(callbacks.map((callback) => [callback]));
+    const inTurn = callbacks.map((callback) => [callback]);
+    const { records } = await outcomeOf(suite.merchant, inTurn);
     expect(records).toMatchObject([{ transaction_id: ID, status: 'STATUS_REVERSED' }]);
-
-    const orders = fc
-      .array(fc.constantFrom(...callbacks), { maxLength: 4 })
-      .chain((repeats) =>
-        fc.shuffledSubarray([...callbacks, ...repeats], { minLength: callbacks.length + repeats.length }),
-      );
-    await fc.assert(
-      fc.asyncProperty(orders, fc.constantFrom(1, 2, 9), async (order, atOnce) => {
-        const outcome = await outcomeOf(Object.values(Object.groupBy(order, (_, index) => Math.floor(index / atOnce))));
-        expect(outcome.records).toEqual(records);
-        expect(outcome.types).toEqual([...new Set(outcome.types)]);
-      }),
-      { seed: 20260315, numRuns: 15, endOnFailure: true },
-    );
+    for (const rounds of [inTurn.toReversed(), [[...callbacks, ...callbacks]]]) {
+      const outcome = await outcomeOf(suite.merchant, rounds);
+      expect(outcome.records).toEqual(records);
+      expect(outcome.types).toEqual([...new Set(outcome.types)]);
+    }
   },
-  120_000,
 );
 
 it('keeps two payments apart when a request id is used for both', async () => {
   const callbacks = [queueTimeout('AG_1'), b2c({ conversation: 'AG_1' }), b2c({ conversation: 'AG_1' })];
-  const { records, types } = await outcomeOf([callbacks.slice(0, 1), callbacks.slice(1)]);
+  const { records, types } = await outcomeOf(suite.merchant, [callbacks.slice(0, 1), callbacks.slice(1)]);
   expect(records.map(({ status }) => status)).toEqual(['STATUS_COMPLETED', 'STATUS_COMPLETED']);
   expect(types).toEqual(['payout.completed', 'payout.completed', 'payout.pending']);
 });
 
 it("settles a timed-out payout by a status result that names only the originator's id", async () => {
   const status = statusResult(ID, { Amount: 500, OriginatorConversationID: 'o-AG_1' });
-  const { records } = await outcomeOf([[queueTimeout('AG_1')], [status]]);
+  const { records } = await outcomeOf(suite.merchant, [[queueTimeout('AG_1')], [status]]);
   expect(records).toMatchObject([{ transaction_id: ID, status: 'STATUS_COMPLETED', transaction_type: 'PAYMENT_OUT' }]);
 });
 

@@ -1,6 +1,7 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from '@jest/globals';
 import { OVERDUE, REDELIVERY } from '../../harness/pump.ts';
+import { FIRST_DEADLINE } from '../../lambdas/domain/order.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { embedItem, encodeItem } from '../../lambdas/store/collection.ts';
 import { stk } from '../support/mpesa.ts';
@@ -111,11 +112,11 @@ test('a lost schedule delays a retry and an expiry, and loses neither', async ()
   const ids = await pay(app);
   await merchant.ok('POST', `/apps/${app.id}/payments`, { amount: 5, currency: 'KES', expires_in: 300 });
   await pump.drain();
-  await pump.pass(11 * SECOND);
+  await pump.pass(FIRST_DEADLINE);
   expect(gateway.schedules.list()).toHaveLength(2);
   await loseEverything(gateway);
 
-  await pump.pass(4 * MINUTE);
+  await pump.pass(2 * MINUTE);
   await pump.sweep();
   expect(await pump.drain()).toBe(0);
   await pump.pass(3 * MINUTE);

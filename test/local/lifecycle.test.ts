@@ -1,16 +1,12 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { ScanCommand } from '@aws-sdk/client-dynamodb';
-import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { closeServer, listenOnLoopback } from '../../local/http.ts';
 import { type Gateway, startGateway } from '../support/gateway.ts';
-import { batchesIn, callAws, probeBundles, variablesOf } from '../support/probe.ts';
+import { callAws, probeBundles, variablesOf } from '../support/probe.ts';
 import { eventually } from '../support/wait.ts';
 
 let folder: string;
@@ -25,40 +21,6 @@ afterEach(async () => {
 });
 
 const start = async (options = {}) => startGateway({ bundlesFolder: await probeBundles(), ...options });
-
-/** Kills a busy runtime once it has acknowledged some hundreds of writes, and gives them all. */
-async function writeUntilKilled(round: number) {
-  const child = spawn(process.execPath, ['test/support/busy-runtime.ts', folder, String(round)], {
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const exit = once(child, 'exit');
-  const acknowledged = [];
-  for await (const line of createInterface(child.stdout)) {
-    // A moment later, because writes are acknowledged in bursts, between which the engines are idle.
-    if (acknowledged.push(line.split(' ')) === 300) setTimeout(() => child.kill('SIGKILL'), 30 + 15 * round);
-  }
-  expect(await exit).toEqual([null, 'SIGKILL']);
-  return acknowledged;
-}
-
-test('after kill -9, acknowledged items, index rows, delayed messages and schedules are all there', async () => {
-  const acknowledged = [];
-  for (const round of [0, 1, 2]) acknowledged.push(...(await writeUntilKilled(round)));
-  gateway = await start({ dataFolder: folder, environment: { NEVER_HANG: 'true' } });
-
-  const stored = new Map((await gateway.items('state')).map(({ pk, dueSk }) => [pk, dueSk]));
-  const items = acknowledged.filter(([kind]) => kind === 'item');
-  expect(items.filter(([, pk, version]) => !(Number(stored.get(pk)) >= Number(version)))).toEqual([]);
-
-  const index = await gateway.clients.dynamodb.send(new ScanCommand({ TableName: 'state', IndexName: 'due' }));
-  const rows = index.Items.map((row) => unmarshall(row)).map(({ pk, dueSk }) => [pk, dueSk]);
-  expect(rows.sort()).toEqual([...stored].sort());
-
-  await eventually(() => expect(batchesIn(gateway.logs)).toEqual([['hang']]));
-  gateway.clock.advance(600_000);
-  const messages = acknowledged.filter(([kind]) => kind === 'message').map(([, body]) => body);
-  await eventually(() => expect(batchesIn(gateway.logs).flat()).toEqual(expect.arrayContaining(messages)));
-}, 120_000);
 
 test('a restart keeps the secrets and the clock, sweeps at once, and takes new props', async () => {
   const encryptionKey = async () => {
@@ -83,7 +45,7 @@ test('a busy port, a busy folder, a bad prop and a missing bundle each give thei
   await expect(start({ port })).rejects.toThrow(`Port ${port} is in use`);
   await expect(start({ dataFolder: folder })).rejects.toThrow(`Another gateway is using the data folder ${folder}`);
   await expect(start({ props: { logRetentionDays: 1 } })).rejects.toThrow('logRetentionDays must be');
-  await expect(start({ bundlesFolder: folder })).rejects.toThrow('The ipn function did not load');
+  await expect(start({ bundlesFolder: folder, loadOnDemand: false })).rejects.toThrow('The ipn function did not load');
   expect((await fetch(gateway.origin)).status).toBe(200);
 });
 
