@@ -180,7 +180,9 @@ function Summary(props: Result & { fileName: string; onRecord(announce: boolean)
       </dl>
       {missing.length > 0 && (
         <Notice tone="warn" title={missingMoney} actions={recordButton}>
-          {!canWrite && 'Recording them needs a key with full access.'}
+          {canWrite
+            ? 'Your systems have not been told about this money.'
+            : 'Recording them needs a key with full access.'}
         </Notice>
       )}
       {known > 0 && missing.length + different.length + notOnStatement.length === 0 && (

@@ -125,7 +125,7 @@ export function StatementLists({ appId, comparison, otherCredits }: StatementLis
       />
       <List
         title="Other money in"
-        lead="These rows were skipped, because they are not known to be customers' payments. Most are your own transfers."
+        lead="These rows were skipped, because they are not known to be customers' payments."
         rows={otherCredits}
         columns={OTHER_CREDIT_COLUMNS}
         exported={(credit) => credit}

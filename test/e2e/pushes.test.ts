@@ -148,7 +148,17 @@ describe('the query for a push whose callback never came', () => {
     ...orderings(['confirmation', 'query', 'pull']).map((names) => [...names, 'stk']),
     ['query', 'stk', 'confirmation'],
     ['confirmation', 'stk', 'pull'],
+    ['query', 'statement', 'confirmation', 'stk'],
+    ['statement', 'query', 'pull', 'stk'],
   ];
+
+  const rowOf = ({ receipt, amount, reference }) => ({
+    receipt,
+    amount,
+    reference,
+    completed_at: new Date(suite.gateway.clock.now()).toISOString(),
+    party: '25470****201 - AMANI **** KIO',
+  });
 
   describe.each([
     ['paybill', {}],
@@ -163,6 +173,7 @@ describe('the query for a push whose callback never came', () => {
         stk: () => shop.daraja.mpesa.sendStkCallback(order.prompt),
         query: () => pass(61 * SECOND),
         pull: () => suite.merchant.ok('POST', `/apps/${shop.id}/reconcile`, {}),
+        statement: () => suite.merchant.ok('POST', `/apps/${shop.id}/statement-rows`, { payments: [rowOf(payment)] }),
       };
       for (const name of names) {
         await tell[name]();

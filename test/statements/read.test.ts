@@ -90,6 +90,8 @@ describe('one statement', () => {
           'xlsx',
           mapCells(PORTAL, (cell) => (cell === '00417' ? 417 : cell)),
         ),
+      'UTF-8 with a stray byte': () => Buffer.concat([Buffer.from([0xe9, 10]), Buffer.from(csvOf(PORTAL))]),
+      'exact exponents': () => csvOf(PORTAL).replace(',1500,', ',1.5E3,').replace('-3000', '-3.000E+03'),
       'a charge in brackets': () => mapCells(PORTAL, (cell) => (cell === -4 ? '(4.00)' : cell)),
       'ISO dates': () => respelled((time) => `2026-03-04T${time}`),
       'dates with the name of the month': () => respelled((time) => `4-Mar-26 ${time}`),
@@ -216,6 +218,7 @@ describe('what is refused', () => {
   it.each([
     ['paidIn', '1.500', 'Row 6: Paid In "1.500" is ambiguous'],
     ['paidIn', '2,50', 'Row 6: Paid In "2,50" is ambiguous'],
+    ['paidIn', '1.23E+04', 'Row 6: Paid In "1.23E+04" is not an amount'],
     ['paidIn', '########', 'Row 6: Paid In "########" is not an amount'],
     ['paidIn', '', 'Row 6: Paid In "" is not an amount above zero'],
     ['paidIn', -5, 'Row 6: Paid In "-5" is not an amount above zero'],
@@ -266,8 +269,8 @@ describe('what is refused', () => {
       ['a PDF', '%PDF-1.7\n', 'is a PDF'],
       ['half an XLSX file', spreadsheetOf('xlsx', PORTAL).subarray(0, 3000), 'incomplete XLSX'],
       ['half an XLS file', spreadsheetOf('xls', PORTAL).subarray(0, 2500), 'damaged'],
-      ['too many bytes', Buffer.alloc(51 * 1024 * 1024), 'it has 51 MB, and the limit is 50 MB'],
-      ['too many lines', 'a\n'.repeat(600_002), 'the limit is 200,000 rows'],
+      ['too many bytes', Buffer.alloc(101 * 1024 * 1024), 'it has 101 MB, and the limit is 100 MB'],
+      ['too many lines', 'a\n'.repeat(230_000), 'the limit is 200,000 rows'],
     ].map(([name, content, message]) => ({ name, content, message })),
   )('$name', ({ content, message }) => {
     expect(() => read(content)).toThrow(message);

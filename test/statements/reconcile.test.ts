@@ -109,7 +109,7 @@ describe('comparing', () => {
     for (const [file, message] of [
       [join(folder, 'none.csv'), 'there is no such file'],
       [folder, 'it is a folder'],
-      [huge, 'the limit is 50 MB'],
+      [huge, 'the limit is 100 MB'],
       [statementOf([{ receipt: receipt() }, { receipt: receipt(), paidIn: '1.500' }]), 'Row 7: Paid In "1.500"'],
       [saved(newerRows([{ receipt: receipt(), time: '3/4/26 9:15' }])), 'say which comes first with --date-order'],
     ]) {

@@ -31,6 +31,12 @@ function usesDecimalCommas(rows: readonly TableRow[], separator: string | null):
   return commas >= (separator === ';' ? 1 : 2);
 }
 
+/** Java writes 12000000 as `1.2E7`. A spreadsheet's `1.23E+04` is rounded, unless it has a digit for every shilling. */
+function isExactExponent(text: string): boolean {
+  const [, fraction = '', plus, exponent] = /^-?[1-9]\.(\d+)E(\+?)(\d\d?)$/i.exec(text) ?? [];
+  return exponent !== undefined && (plus === '' || fraction.length >= Number(exponent));
+}
+
 export function amountReaderFor(rows: readonly TableRow[], separator: string | null): AmountReader {
   const decimalCommas = usesDecimalCommas(rows, separator);
   return (row, column) => {
@@ -40,6 +46,7 @@ export function amountReaderFor(rows: readonly TableRow[], separator: string | n
     if (typeof cell === 'number') return cell === 0 ? null : readSignedAmount(+cell.toPrecision(15), 'KES', field);
     if (cell.length > LONGEST_SPELLING) throw new Unreadable(`${field} ${quoteSafely(cell)} is not an amount`);
     if (NOTHING.test(cell)) return null;
+    if (isExactExponent(cell)) return readSignedAmount(Number(cell), 'KES', field);
     // Accountants write a negative amount as (4.00) or 4.00-.
     const text = cell.replace(/^'/, '').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2');
     if (decimalCommas && /,\d{3}/.test(text)) {

@@ -45,7 +45,7 @@ export function particularsOf(row: TableRow): Particulars | null {
 /** A column of its own wins over Details, unless it was cut short or a spreadsheet may have made 00417 into 417. */
 function bestOf(inColumn: string | null, inDetails: string | null): string | null {
   if (inColumn === null || inDetails === null) return inColumn ?? inDetails;
-  return inDetails.startsWith(inColumn) || /^[\d.,+e-]+$/i.test(inColumn) ? inDetails : inColumn;
+  return inDetails.startsWith(inColumn) || /^'?[\d.,+e-]+$/i.test(inColumn) ? inDetails : inColumn;
 }
 
 /** A charge has the receipt and Reason Type of its payment, so only its Details tell it apart. */

@@ -1,7 +1,7 @@
 import { Unreadable } from '../../../reading/unreadable.ts';
 
 const MEGABYTE = 1024 * 1024;
-export const MAX_FILE_MEGABYTES = 50;
+export const MAX_FILE_MEGABYTES = 100;
 export const MAX_FILE_BYTES = MAX_FILE_MEGABYTES * MEGABYTE;
 export const MAX_ROWS = 200_000;
 /** An XLSX file is a zip archive, so a small file can hold far more than fits in memory. */

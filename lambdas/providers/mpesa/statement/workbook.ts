@@ -65,18 +65,18 @@ function decode(bytes: Uint8Array): string {
   let encoding = 'utf-8';
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) encoding = 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) encoding = 'utf-16be';
-  try {
-    return new TextDecoder(encoding, { fatal: encoding === 'utf-8' }).decode(bytes).replace(/^\uFEFF+/, '');
-  } catch {
-    // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true }).replace(/^ï»¿/, '');
-  }
+  const text = new TextDecoder(encoding).decode(bytes).replace(/^\uFEFF+/, '');
+  const count = (characters: RegExp): number => text.length - text.replace(characters, '').length;
+  // One stray byte in UTF-8 must not garble every accent.
+  if (encoding !== 'utf-8' || !text.includes('\uFFFD') || count(/[\u0080-\uFFFC]/g) >= count(/\uFFFD/g)) return text;
+  // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
+  return new TextDecoder('windows-1252').decode(bytes, { stream: true }).replace(/^ï»¿/, '');
 }
 
-/** Refuses before parsing. Blank lines and titles count here, so this allows more lines than a statement has rows. */
+/** Refuses a long file before it is parsed. The margin is for titles and repeated headers. */
 function checkLineCount(csv: string): void {
-  const lineEnd = /\r\n?|\n/g;
-  for (let lines = 0; lineEnd.test(csv); lines++) if (lines > 3 * MAX_ROWS) throw tooManyRows();
+  const lineWithText = /\w[^\r\n]*/g;
+  for (let lines = 0; lineWithText.test(csv); lines++) if (lines > 1.1 * MAX_ROWS) throw tooManyRows();
 }
 
 /** The separator that the header line has most of. */
