@@ -18,14 +18,16 @@ function is_authentic(string $body, string $key): bool
     return false;
 }
 
-// A repeat has the same id, and so lands on the same file. In a database, make the id a unique key.
-function store(string $id, string $body): bool
+// A repeated event has the same id, so it overwrites its own file. In a database, make the id a unique key.
+function store(string $folder, string $id, string $body): void
 {
-    $inbox = getenv('INBOX') ?: 'inbox';
-    $draft = "$inbox/." . bin2hex(random_bytes(16));
-    return (is_dir($inbox) || mkdir($inbox))
+    $draft = "$folder/." . bin2hex(random_bytes(16));
+    $isStored = (is_dir($folder) || mkdir($folder))
         && file_put_contents($draft, $body) === strlen($body)
-        && rename($draft, "$inbox/$id.json");
+        && rename($draft, "$folder/" . rawurlencode($id) . '.json');
+    if (!$isStored) {
+        throw new RuntimeException("Could not write to $folder");
+    }
 }
 
 function receive(): int
@@ -38,11 +40,18 @@ function receive(): int
     if (!is_authentic($body, $key)) {
         return 401;
     }
+    if (($_SERVER['HTTP_TARISHI_TEST'] ?? '') === 'true') {
+        return 204;
+    }
     $event = json_decode($body, true, flags: JSON_THROW_ON_ERROR);
-    $isTest = ($_SERVER['HTTP_TARISHI_TEST'] ?? '') === 'true';
-    return $isTest || store($event['id'], $body) ? 204 : 500;
+    store(getenv('INBOX') ?: 'inbox', $event['id'], $body);
+    // Hand over goods on payment.matched. payment.completed also comes when a payer sends the wrong amount.
+    if ($event['type'] === 'payment.matched') {
+        store(getenv('PAID') ?: 'paid', $event['data']['expected_payment_id'], $body);
+    }
+    return 204;
 }
 
-// A printed warning would otherwise go out as a 200, and the event would not be sent again.
+// If PHP prints a warning, it sends the status that is set at that moment. A 500 makes Tarishi send the event again.
 http_response_code(500);
 http_response_code(receive());

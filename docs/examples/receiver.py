@@ -1,15 +1,18 @@
 # WEBHOOK_SECRET=whsec_... python3 receiver.py
 import base64
 import hmac
+import json
 import os
 import time
 import uuid
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import quote
 
-KEY = base64.b64decode(os.environ["WEBHOOK_SECRET"].removeprefix("whsec_") + "==")
+KEY = base64.b64decode(os.environ.get("WEBHOOK_SECRET", "").removeprefix("whsec_") + "==")
 INBOX = Path(os.environ.get("INBOX", "inbox"))
+PAID = Path(os.environ.get("PAID", "paid"))
 MAX_BYTES = 1_000_000
 
 
@@ -24,11 +27,12 @@ def is_authentic(body: bytes, headers: Message) -> bool:
     return any(hmac.compare_digest(expected, signature) for signature in signatures)
 
 
-def store(event_id: str, body: bytes) -> None:
-    """A repeat has the same id, and so lands on the same file. In a database, make the id a unique key."""
-    draft = INBOX / f".{uuid.uuid4()}"
+def store(folder: Path, name: str, body: bytes) -> None:
+    """A repeated event has the same id, so it overwrites its own file. In a database, make the id a unique key."""
+    folder.mkdir(exist_ok=True)
+    draft = folder / f".{uuid.uuid4()}"
     draft.write_bytes(body)
-    draft.replace(INBOX / f"{event_id}.json")
+    draft.replace(folder / f"{quote(name, safe='')}.json")
 
 
 class Receiver(BaseHTTPRequestHandler):
@@ -43,14 +47,18 @@ class Receiver(BaseHTTPRequestHandler):
         body = self.rfile.read(int(length))
         if not is_authentic(body, self.headers):
             return 401
-        if self.headers.get("Tarishi-Test") != "true":
-            store(self.headers["webhook-id"], body)
+        if self.headers.get("Tarishi-Test") == "true":
+            return 204
+        event = json.loads(body)
+        store(INBOX, event["id"], body)
+        # Hand over goods on payment.matched. payment.completed also comes when a payer sends the wrong amount.
+        if event["type"] == "payment.matched":
+            store(PAID, event["data"]["expected_payment_id"], body)
         return 204
 
 
 if not KEY:
     raise SystemExit("Set WEBHOOK_SECRET")
-INBOX.mkdir(exist_ok=True)
 server = ThreadingHTTPServer(("127.0.0.1", int(os.environ.get("PORT", "3000"))), Receiver)
 print(f"http://127.0.0.1:{server.server_port}", flush=True)
 server.serve_forever()
