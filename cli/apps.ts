@@ -3,10 +3,10 @@ import { pathsOfKind } from '../lambdas/providers/profile.ts';
 import { ADDRESS_LISTS, PROFILES, PROVIDER_NAMES } from '../lambdas/providers/registry/profiles.ts';
 import { Gateway, type GatewayOptions } from './api/client.ts';
 import type { App } from './api/resources.ts';
-import { confirm } from './confirm.ts';
+import { confirmOrFail } from './confirm.ts';
 import { CommandError } from './errors.ts';
 import { gatewayCommand, parseAssignment, parseCount, parseList, parseSeconds } from './options.ts';
-import { type Columns, note, printFields, printList } from './output.ts';
+import { type Columns, printFields, printList, printNote } from './output.ts';
 import { providersCommand } from './providers.ts';
 
 interface AppFlags extends GatewayOptions {
@@ -70,12 +70,12 @@ const withFieldFlags = (command: Command): Command =>
 async function show(options: GatewayOptions, method: string, path: string, body?: object): Promise<void> {
   const app = await new Gateway(options).call<App>(method, path, body);
   printFields(options.json ? app : { ...app, warnings: null }, options);
-  for (const warning of app.warnings) note(`warning: ${warning}`);
+  for (const warning of app.warnings) printNote(`warning: ${warning}`);
 }
 
 async function remove(id: number, options: GatewayOptions & { yes?: boolean }): Promise<void> {
   const gateway = new Gateway(options);
-  await confirm(`delete app ${id} (${(await gateway.app(id)).name}) and its webhooks`, options);
+  await confirmOrFail(`delete app ${id} (${(await gateway.app(id)).name}) and its webhooks`, options);
   await gateway.call('DELETE', `/apps/${id}`);
   printFields({ id, deleted: true }, options);
 }

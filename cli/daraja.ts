@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { Gateway } from './api/client.ts';
-import { confirm } from './confirm.ts';
+import { confirmOrFail } from './confirm.ts';
 import { CommandError } from './errors.ts';
 import { type AppOptions, appCommand, parseTime } from './options.ts';
 import { print, printFields, printJson } from './output.ts';
@@ -26,7 +26,7 @@ async function check(options: AppOptions): Promise<void> {
 
 async function registerUrls(options: AppOptions & { responseType: string; yes?: boolean }): Promise<void> {
   const { gateway, path } = await openApp(options);
-  await confirm("register this app's URLs, which Daraja allows only once for a live shortcode", options);
+  await confirmOrFail("register this app's URLs, which Daraja allows only once for a live shortcode", options);
   printFields(await gateway.call('POST', `${path}/register-urls`, { response_type: options.responseType }), options);
 }
 

@@ -4,31 +4,32 @@ import { ApiError, Gateway } from './api/client.ts';
 import type { Webhook } from './api/resources.ts';
 import { CommandError } from './errors.ts';
 import { type AppOptions, appCommand, parseUrl } from './options.ts';
-import { note, print, printJsonLine } from './output.ts';
+import { print, printJsonLine, printNote } from './output.ts';
 import { Relay } from './relay.ts';
-import { keepGoing, stopSignal } from './waiting.ts';
+import { repeatUntilStopped, stopSignal } from './waiting.ts';
 import { type WebhookFlags, webhookFields, withWebhookFlags } from './webhook-flags.ts';
 
-const TIDYING_MS = 5000;
+const CLEANUP_TIMEOUT_MS = 5000;
 
 interface ListenOptions extends AppOptions, WebhookFlags {
   readonly forwardTo: URL;
 }
 
-/** The same on every run, so that the local server is set up once, and of no use against a real webhook. */
-const steadySecret = (apiKey: string, appId: number): string =>
+/** Derived from the key and app, so the local server is set up only once. No real webhook has this secret. */
+const listenerSecret = (apiKey: string, appId: number): string =>
   `whsec_${createHmac('sha256', apiKey).update(`listen/${appId}`).digest('base64')}`;
 
-const isGone = (error: unknown): boolean => error instanceof ApiError && error.status === 404;
+const isNotFound = (error: unknown): boolean => error instanceof ApiError && error.status === 404;
 
-async function tidyUp(gateway: Gateway, relay: Relay, id: number): Promise<void> {
-  const signal = AbortSignal.timeout(TIDYING_MS);
+async function deleteListener(gateway: Gateway, relay: Relay, id: number): Promise<void> {
+  const signal = AbortSignal.timeout(CLEANUP_TIMEOUT_MS);
   try {
     const left = await relay.exchange(signal);
     await gateway.call('DELETE', `/webhooks/${id}`, undefined, signal);
-    if (left.length > 0) note('Some events were still waiting, and were not forwarded.');
+    if (left.length > 0) printNote('Some events were still waiting, and were not forwarded.');
   } catch (error) {
-    if (!isGone(error)) note(`Webhook ${id} could not be deleted. The gateway does that itself within 15 minutes.`);
+    if (!isNotFound(error))
+      printNote(`Webhook ${id} could not be deleted. The gateway does that itself within 15 minutes.`);
   }
 }
 
@@ -36,7 +37,7 @@ async function listen(options: ListenOptions): Promise<void> {
   const { forwardTo, format, json = false } = options;
   const gateway = new Gateway(options);
   const app = await gateway.app(options.app);
-  const secret = options.secret ?? (format === 'slack' ? undefined : steadySecret(gateway.key, app.id));
+  const secret = options.secret ?? (format === 'slack' ? undefined : listenerSecret(gateway.key, app.id));
   const signal = stopSignal();
   const webhook = await gateway.call<Webhook>('POST', `/apps/${app.id}/webhooks`, {
     ...webhookFields({ ...options, secret }),
@@ -52,13 +53,13 @@ async function listen(options: ListenOptions): Promise<void> {
   }
 
   const relay = new Relay(gateway, id, forwardTo, json);
-  await keepGoing(() => relay.step(signal), signal).catch((error) => {
-    if (!isGone(error)) throw error;
+  await repeatUntilStopped(() => relay.step(signal), signal).catch((error) => {
+    if (!isNotFound(error)) throw error;
     throw new CommandError(
-      `Webhook ${id} was deleted, or lapsed while this machine was away. Events since then were not forwarded`,
+      `Webhook ${id} was deleted, or expired while this machine was offline. Events since then were not forwarded`,
     );
   });
-  await tidyUp(gateway, relay, id);
+  await deleteListener(gateway, relay, id);
 }
 
 export const listenCommand = (): Command =>

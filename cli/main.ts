@@ -1,6 +1,6 @@
 import { type Command, CommanderError } from 'commander';
 import { messageOf, StartupError } from '../local/errors.ts';
-import { note, progress } from './output.ts';
+import { printNote, showProgress } from './output.ts';
 import { createProgram } from './program.ts';
 
 /** By default commander ends the process after its help or a usage error. */
@@ -12,7 +12,7 @@ function throwInsteadOfExiting(command: Command): void {
 function reportFailure(error: unknown): void {
   if (process.env.TARISHI_DEBUG) console.error(error);
   else if (error instanceof StartupError) console.error(error.message);
-  else note(`error: ${messageOf(error)}`);
+  else printNote(`error: ${messageOf(error)}`);
   process.exitCode = 1;
 }
 
@@ -22,7 +22,7 @@ export async function runCommandLine(args: readonly string[]): Promise<void> {
     const program = createProgram();
     throwInsteadOfExiting(program);
     await program.parseAsync(args, { from: 'user' });
-    progress();
+    showProgress();
   } catch (error) {
     // Commander has already printed what it had to say.
     if (error instanceof CommanderError) process.exitCode ||= error.exitCode;

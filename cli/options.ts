@@ -41,7 +41,7 @@ export function parseTime(given: string): string {
 
 export const parseList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
-export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+export const collectRepeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 export function parseAssignment(text: string, earlier: [string, string][] = []): [string, string][] {
   const [, name, value] = /^([\w.]+)=(.*)$/s.exec(text) ?? [];

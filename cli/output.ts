@@ -1,37 +1,37 @@
 import { printable } from './terminal.ts';
 
-/** All that commands print goes through here, since any of it may be a payer's text. */
+/** Commands print only through here, because any value may be a payer's text and must be escaped. */
 
 export type Cell = string | number | null | undefined;
 
-/** A line break in a reference could forge a row. */
-export const oneLine = (text: string): string => printable(text.replace(/\r?\n|[\t\u2028\u2029]/g, ' '));
+/** Without this, a line break in a reference would look like another row of a table. */
+export const toOneLine = (text: string): string => printable(text.replace(/\r?\n|[\t\u2028\u2029]/g, ' '));
 
 let isProgressShown = false;
 
-/** Rewrites one line of a terminal, and writes nothing to a file or pipe. No text clears it. */
-export function progress(text = ''): void {
+/** Rewrites one line of a terminal, and writes nothing to a file or pipe. Call it without text to clear the line. */
+export function showProgress(text = ''): void {
   if (!process.stderr.isTTY || (!text && !isProgressShown)) return;
-  process.stderr.write(`\r\x1b[K${oneLine(text).slice(0, (process.stderr.columns || 80) - 1)}`);
+  process.stderr.write(`\r\x1b[K${toOneLine(text).slice(0, (process.stderr.columns || 80) - 1)}`);
   isProgressShown = text !== '';
 }
 
 export function print(text: string): void {
-  progress();
+  showProgress();
   process.stdout.write(`${printable(text)}\n`);
 }
 
-/** For what is about the command and not its result. */
-export function note(text: string): void {
-  progress();
-  process.stderr.write(`${oneLine(text)}\n`);
+/** Prints a warning, error or hint on stderr, so that stdout holds only the result. */
+export function printNote(text: string): void {
+  showProgress();
+  process.stderr.write(`${toOneLine(text)}\n`);
 }
 
-/** The escapes that `print` adds are JSON's own, so the values are unchanged. */
+/** `print` escapes control characters as JSON does, so the output parses to the same value. */
 export const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2));
 export const printJsonLine = (value: unknown): void => print(JSON.stringify(value));
 
-const cellText = (cell: Cell): string => oneLine(`${cell ?? '-'}`);
+const cellText = (cell: Cell): string => toOneLine(`${cell ?? '-'}`);
 
 export const printRow = (cells: readonly Cell[]): void => print(cells.map(cellText).join('  '));
 
@@ -52,7 +52,7 @@ export const cellsOf = <Row>(row: Row, columns: Columns<Row>): Cell[] =>
 
 export function printList<Row>(rows: readonly Row[], columns: Columns<Row>, { json }: { json?: boolean }): void {
   if (json) printJson(rows);
-  else if (rows.length === 0) note('There are none.');
+  else if (rows.length === 0) printNote('There are none.');
   else printTable([Object.keys(columns), ...rows.map((row) => cellsOf(row, columns))]);
 }
 

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Command, Option } from 'commander';
 import { ORDER_STATUSES } from '../lambdas/domain/order.ts';
-import { Gateway, type GatewayOptions, isPassing } from './api/client.ts';
-import { NoAnswer } from './api/http.ts';
+import { Gateway, type GatewayOptions, isTemporaryError } from './api/client.ts';
+import { NoResponseError } from './api/http.ts';
 import type { Order } from './api/resources.ts';
 import { CommandError } from './errors.ts';
 import { type AppOptions, appCommand, gatewayCommand, parseAssignment, parseCount, parseSeconds } from './options.ts';
-import { type Columns, note, printFields, printList } from './output.ts';
+import { type Columns, printFields, printList, printNote } from './output.ts';
 import { noWaitOption, timeoutOption, type WaitOptions, waitFor } from './waiting.ts';
 
 interface OrderFlags extends AppOptions {
@@ -51,7 +51,7 @@ async function postOnce(gateway: Gateway, path: string, body: object, key: strin
   try {
     return await gateway.postIdempotent(path, body, key);
   } catch (error) {
-    if (!isPassing(error) || (error instanceof NoAnswer && !error.mayHaveArrived)) throw error;
+    if (!isTemporaryError(error) || (error instanceof NoResponseError && !error.mayHaveArrived)) throw error;
     throw new CommandError(`${error.message}. It may have gone through, so repeat it with --idempotency-key ${key}`);
   }
 }
@@ -85,7 +85,7 @@ async function whyUnpaid(gateway: Gateway, order: Order): Promise<string> {
 /** Prints the order once its prompt has ended, and fails unless it was paid. */
 async function followPrompt(gateway: Gateway, prompted: Order, options: GatewayOptions & WaitOptions): Promise<void> {
   const { id, push, phone_number } = prompted;
-  if (push?.status === 'unknown') note(`warning: the prompt may not have reached the phone. ${push.reason}`);
+  if (push?.status === 'unknown') printNote(`warning: the prompt may not have reached the phone. ${push.reason}`);
   const waits = options.wait && push?.status !== 'refused';
   const ended = async (): Promise<Order | undefined> => {
     const order = await gateway.get<Order>(orderPath(id));

@@ -10,7 +10,7 @@ import { devCommand } from './dev.ts';
 import { doctorCommand } from './doctor/command.ts';
 import { listenCommand } from './listen.ts';
 import { logsCommand } from './logs/command.ts';
-import { note } from './output.ts';
+import { printNote } from './output.ts';
 import { paymentsCommand } from './payments.ts';
 import { reconcileCommand } from './reconcile/command.ts';
 import { recoverCommand } from './recover.ts';
@@ -22,7 +22,7 @@ import { webhooksCommand } from './webhooks.ts';
 
 /** Commander's errors can quote an argument, and put a suggestion on a second line. */
 function keepErrorsToOneLine(command: Command): void {
-  command.configureOutput({ outputError: (text) => note(text.trim()) });
+  command.configureOutput({ outputError: (text) => printNote(text.trim()) });
   command.commands.forEach(keepErrorsToOneLine);
 }
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { Gateway, type GatewayOptions, isPassing } from './api/client.ts';
+import { Gateway, type GatewayOptions, isTemporaryError } from './api/client.ts';
 import type { Delivery, Recovery, Webhook } from './api/resources.ts';
 import { gatewayCommand, parseCount, parseTime } from './options.ts';
-import { note, print, printJson, printRow, progress } from './output.ts';
-import { noWaitOption, pause, timeoutOption, type WaitOptions } from './waiting.ts';
+import { print, printJson, printNote, printRow, showProgress } from './output.ts';
+import { noWaitOption, sleepUnlessAborted, timeoutOption, type WaitOptions } from './waiting.ts';
 
 interface RecoverOptions extends GatewayOptions, WaitOptions {
   readonly since: string;
@@ -17,7 +17,7 @@ async function countRecoverable(gateway: Gateway, id: number, { since, missing }
   const total = { failed: 0, missing: 0 };
   let cursor: string | undefined;
   do {
-    progress(`Counting: ${total.failed + total.missing} so far`);
+    showProgress(`Counting: ${total.failed + total.missing} so far`);
     const query = { since, missing: missing ? 'true' : undefined, cursor };
     const page: Counts & { next_cursor: string | null } = await gateway.get(`/webhooks/${id}/recoverable`, query);
     total.failed += page.failed;
@@ -35,10 +35,10 @@ async function watchRecovery(gateway: Gateway, started: Recovery, timeout: numbe
   let changedAt = performance.now();
   while (recovery.status === 'running' && performance.now() - changedAt < timeout * 1000) {
     const { found, delivered, failed_again } = recovery;
-    progress(`Recovering: ${delivered} of ${totalOf(found)} delivered, ${failed_again} failed again`);
-    await pause(250);
+    showProgress(`Recovering: ${delivered} of ${totalOf(found)} delivered, ${failed_again} failed again`);
+    await sleepUnlessAborted(250);
     const latest = await gateway.get<Recovery>(`/recoveries/${started.id}`).catch((error) => {
-      if (isPassing(error)) return recovery;
+      if (isTemporaryError(error)) return recovery;
       throw error;
     });
     if (JSON.stringify(latest) !== JSON.stringify(recovery)) changedAt = performance.now();
@@ -69,7 +69,7 @@ async function recover(id: number, options: RecoverOptions): Promise<void> {
   const { since, missing, dryRun, wait, timeout, json } = options;
   const gateway = new Gateway(options);
   const webhook = await gateway.get<Webhook>(`/webhooks/${id}`);
-  if (webhook.state === 'disabled') note(`warning: webhook ${id} is disabled, and will go on missing new events`);
+  if (webhook.state === 'disabled') printNote(`warning: webhook ${id} is disabled, and will go on missing new events`);
   const start = (): Promise<Recovery> => gateway.call('POST', `/webhooks/${id}/recover`, { since, missing });
   const scope = { webhook_id: id, since };
 

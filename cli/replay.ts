@@ -3,7 +3,7 @@ import { Gateway, type GatewayOptions } from './api/client.ts';
 import type { Callback, Delivery, DeliveryDetail } from './api/resources.ts';
 import { CommandError } from './errors.ts';
 import { gatewayCommand } from './options.ts';
-import { note, printJson, printRow } from './output.ts';
+import { printJson, printNote, printRow } from './output.ts';
 import { noWaitOption, timeoutOption, type WaitOptions, waitFor } from './waiting.ts';
 
 type ReplayOptions = GatewayOptions & WaitOptions;
@@ -70,7 +70,7 @@ async function replay(ids: string[], options: ReplayOptions): Promise<void> {
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       results.push({ id, error: error.message });
-      note(`error: ${id}: ${error.message}`);
+      printNote(`error: ${id}: ${error.message}`);
       process.exitCode = 1;
     }
   }

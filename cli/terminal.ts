@@ -25,7 +25,7 @@ function describeField([name, value]: [string, unknown]): string {
   return `${name}=${JSON.stringify(kind && message ? `${kind}: ${message}` : value)}`;
 }
 
-/** A function's line as a person wants it, or nothing for metrics and routine messages. */
+/** Formats a Lambda's log line for a terminal. Returns undefined for metrics and routine messages. */
 export function readableLogLine({ source, stream, text }: LogLine): string | undefined {
   const entry = parseObject(text);
   if (entry?._aws || ['TRACE', 'DEBUG', 'INFO'].includes(String(entry?.level))) return undefined;

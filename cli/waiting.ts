@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Option } from 'commander';
-import { isPassing } from './api/client.ts';
+import { isTemporaryError } from './api/client.ts';
 import { CommandError } from './errors.ts';
 import { parseSeconds } from './options.ts';
-import { note, progress } from './output.ts';
+import { printNote, showProgress } from './output.ts';
 
 export interface WaitOptions {
   readonly wait: boolean;
@@ -15,10 +15,10 @@ export const noWaitOption = (): Option => new Option('--no-wait', 'end once the 
 export const timeoutOption = (seconds: number, description = 'how long to wait for the result'): Option =>
   new Option('--timeout <seconds>', description).default(seconds).argParser(parseSeconds);
 
-export const pause = (milliseconds: number, signal?: AbortSignal): Promise<void> =>
+export const sleepUnlessAborted = (milliseconds: number, signal?: AbortSignal): Promise<void> =>
   sleep(milliseconds, undefined, { signal }).catch(() => undefined);
 
-export class GaveUp extends CommandError {
+export class WaitTimeoutError extends CommandError {
   /** Whether the last request failed, rather than finding no result yet. */
   readonly wasUnreachable: boolean;
 
@@ -28,7 +28,7 @@ export class GaveUp extends CommandError {
   }
 }
 
-/** Asks until there is a result, through any passing failure of the gateway. */
+/** Polls until `ask` returns a result. Temporary failures of the gateway are retried. */
 export async function waitFor<Result>(
   what: string,
   seconds: number,
@@ -42,19 +42,19 @@ export async function waitFor<Result>(
       const result = await ask();
       if (result !== undefined) return result;
     } catch (error) {
-      if (!isPassing(error)) throw error;
+      if (!isTemporaryError(error)) throw error;
       trouble = ` (${error.message})`;
     }
     const waited = Math.floor((performance.now() - started) / 1000);
     if (waited >= seconds)
-      throw new GaveUp(`Gave up after ${seconds} s of waiting for ${what}${trouble}`, trouble !== '');
-    progress(`Waiting for ${what}, ${waited} s${trouble}`);
-    await pause(delay, signal);
+      throw new WaitTimeoutError(`Gave up after ${seconds} s of waiting for ${what}${trouble}`, trouble !== '');
+    showProgress(`Waiting for ${what}, ${waited} s${trouble}`);
+    await sleepUnlessAborted(delay, signal);
   }
   throw new CommandError(`Stopped while waiting for ${what}`);
 }
 
-/** For a command that must tidy up. It aborts on Ctrl-C, and when nobody reads the output any more. */
+/** Aborts on Ctrl-C or when stdout is closed, for a command that must clean up before it exits. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());
@@ -62,21 +62,21 @@ export function stopSignal(): AbortSignal {
   return controller.signal;
 }
 
-/** Repeats a step until stopped, and says once when the gateway goes and comes back. A step gives its next pause. */
-export async function keepGoing(step: () => Promise<number>, signal: AbortSignal): Promise<void> {
-  let isAway = false;
+/** Repeats a step, which returns the milliseconds to wait. Prints one line when the gateway goes down, and one when it is back. */
+export async function repeatUntilStopped(step: () => Promise<number>, signal: AbortSignal): Promise<void> {
+  let isUnreachable = false;
   while (!signal.aborted) {
     let delay = 2000;
     try {
       delay = await step();
-      if (isAway) note('The gateway answers again.');
-      isAway = false;
+      if (isUnreachable) printNote('The gateway answers again.');
+      isUnreachable = false;
     } catch (error) {
       if (signal.aborted) return;
-      if (!isPassing(error)) throw error;
-      if (!isAway) note(`${error.message}. Trying again until it works.`);
-      isAway = true;
+      if (!isTemporaryError(error)) throw error;
+      if (!isUnreachable) printNote(`${error.message}. Trying again until it works.`);
+      isUnreachable = true;
     }
-    await pause(delay, signal);
+    await sleepUnlessAborted(delay, signal);
   }
 }

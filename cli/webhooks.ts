@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { Gateway, type GatewayOptions } from './api/client.ts';
 import type { App, DeliveryDetail, Webhook } from './api/resources.ts';
-import { confirm } from './confirm.ts';
+import { confirmOrFail } from './confirm.ts';
 import { type AppOptions, appCommand, gatewayCommand, parseCount, parseSeconds, parseTime } from './options.ts';
 import { type Columns, printFields, printList, printRow } from './output.ts';
 import { describeAttempt, nextAttempt } from './replay.ts';
@@ -80,7 +80,7 @@ async function create(callbackUrl: string, flags: Flags): Promise<void> {
 async function remove(id: number, options: GatewayOptions & { yes?: boolean }): Promise<void> {
   const gateway = new Gateway(options);
   const { callback_url } = await gateway.get<Webhook>(`/webhooks/${id}`);
-  await confirm(`delete webhook ${id} (${URL.parse(callback_url)?.host ?? callback_url})`, options);
+  await confirmOrFail(`delete webhook ${id} (${URL.parse(callback_url)?.host ?? callback_url})`, options);
   await gateway.call('DELETE', `/webhooks/${id}`);
   printFields({ id, deleted: true }, options);
 }

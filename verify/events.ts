@@ -47,7 +47,7 @@ export interface Transaction
   metadata: Metadata | null;
   failure_code: FailureCode | null;
   provider_details: Record<string, string> | null;
-  /** Set when this, and no callback, first told of the payment. */
+  /** How the gateway found the payment. Null if a callback reported it first. */
   found_by: 'query' | 'pull' | 'statement' | null;
 }
 

@@ -33,7 +33,7 @@ export type VerificationErrorCode =
   | 'missing_header'
   | 'malformed_header'
   | 'signature_mismatch'
-  // The signature is right, and yet:
+  // The signature is right, but the request is stale or its body is unusable.
   | 'timestamp_too_old'
   | 'timestamp_too_new'
   | 'invalid_json';
@@ -53,17 +53,18 @@ function fail(code: VerificationErrorCode, message: string): never {
   throw new WebhookVerificationError(code, message);
 }
 
-/** What a request's headers say was signed, how and when. */
-interface Claim {
+/** The signatures in a request's headers, and the other header values that they cover. */
+interface SignatureInfo {
   signatures: Buffer[];
-  /** Signed before the body. */
+  /** The text that is signed in front of the body. */
   prefix?: string;
   sentAtMs?: number;
 }
 
-type Header = (name: string) => string;
+/** Returns a header's value, and throws if the request lacks it. */
+type RequiredHeader = (name: string) => string;
 
-function headerReader(headers: RequestHeaders, format: SignedFormat): Header {
+function headerReader(headers: RequestHeaders, format: SignedFormat): RequiredHeader {
   if (typeof headers !== 'object' || headers === null) fail('invalid_options', 'Pass the headers as an object');
   const entries = Symbol.iterator in headers ? [...headers] : Object.entries(headers);
   return (name) => {
@@ -73,19 +74,19 @@ function headerReader(headers: RequestHeaders, format: SignedFormat): Header {
   };
 }
 
-function hexSignature(header: Header, name: string, label = ''): Buffer[] {
+function hexSignature(header: RequiredHeader, name: string, label = ''): Buffer[] {
   const [, hex] = new RegExp(`^${label}([0-9a-f]{64})$`, 'i').exec(header(name)) ?? [];
   if (!hex) fail('malformed_header', `${name} should be ${label && `${label} and `}64 hex digits`);
   return [Buffer.from(hex, 'hex')];
 }
 
-function unixTime(header: Header, name: string): { text: string; sentAtMs: number } {
+function unixTime(header: RequiredHeader, name: string): { text: string; sentAtMs: number } {
   const text = header(name);
   if (!/^\d{1,12}$/.test(text)) fail('malformed_header', `${name} should be a time in Unix seconds`);
   return { text, sentAtMs: Number(text) * 1000 };
 }
 
-function standardClaim(header: Header): Claim {
+function readStandardHeaders(header: RequiredHeader): SignatureInfo {
   const matches = header('webhook-signature').matchAll(/(?<=^| )v1,([A-Za-z0-9+/]{43}=)(?=$|,? )/g);
   const signatures = [...matches].map(([, base64 = '']) => Buffer.from(base64, 'base64'));
   if (signatures.length === 0) fail('malformed_header', 'webhook-signature holds no v1 signature');
@@ -93,30 +94,30 @@ function standardClaim(header: Header): Claim {
   return { signatures, prefix: `${header('webhook-id')}.${text}.`, sentAtMs };
 }
 
-function snippeClaim(header: Header): Claim {
+function readSnippeHeaders(header: RequiredHeader): SignatureInfo {
   const signatures = hexSignature(header, 'X-Webhook-Signature');
   const { text, sentAtMs } = unixTime(header, 'X-Webhook-Timestamp');
   return { signatures, prefix: `${text}.`, sentAtMs };
 }
 
-function mpesaRelayClaim(header: Header): Claim {
+function readMpesaRelayHeaders(header: RequiredHeader): SignatureInfo {
   const signatures = hexSignature(header, 'X-Signature');
   const sentAtMs = Date.parse(header('X-Timestamp'));
   if (Number.isNaN(sentAtMs)) fail('malformed_header', 'X-Timestamp should be an ISO 8601 time');
   return { signatures, sentAtMs };
 }
 
-const CLAIMS: Record<SignedFormat, (header: Header) => Claim> = {
-  standard: standardClaim,
+const SIGNATURE_READERS: Record<SignedFormat, (header: RequiredHeader) => SignatureInfo> = {
+  standard: readStandardHeaders,
   salami: (header) => ({ signatures: hexSignature(header, 'X-Webhook-Signature', 'sha256=') }),
   'salami-flat': (header) => ({ signatures: hexSignature(header, 'X-SALAMI-SIGNATURE') }),
   salam: (header) => ({ signatures: hexSignature(header, 'Salam-Signature') }),
-  snippe: snippeClaim,
-  'snippe-legacy': snippeClaim,
-  'mpesa-relay': mpesaRelayClaim,
+  snippe: readSnippeHeaders,
+  'snippe-legacy': readSnippeHeaders,
+  'mpesa-relay': readMpesaRelayHeaders,
 };
 
-export const SIGNED_FORMATS = Object.keys(CLAIMS) as readonly SignedFormat[];
+export const SIGNED_FORMATS = Object.keys(SIGNATURE_READERS) as readonly SignedFormat[];
 
 function bytesOf(body: RawBody): Buffer {
   if (typeof body === 'string') return Buffer.from(body);
@@ -145,11 +146,11 @@ function keysOf(secrets: Secrets, format: SignedFormat): Buffer[] {
   return given.map((secret) => (format === 'standard' ? standardKey(secret) : Buffer.from(secret)));
 }
 
-function checkSignature(claim: Claim, body: Buffer, keys: Buffer[]): void {
-  const { prefix = '', signatures } = claim;
+function checkSignature(signed: SignatureInfo, body: Buffer, keys: Buffer[]): void {
+  const { prefix = '', signatures } = signed;
   const expected = keys.map((key) => createHmac('sha256', key).update(prefix).update(body).digest());
   if (!expected.some((ours) => signatures.some((theirs) => timingSafeEqual(ours, theirs)))) {
-    fail('signature_mismatch', 'The signature does not match: the secret is another, or the body was changed');
+    fail('signature_mismatch', 'The signature does not match: the secret is wrong, or the body was changed');
   }
 }
 
@@ -171,7 +172,7 @@ function parseObject(body: Buffer): object {
 }
 
 /**
- * Checks that a request was signed with the secret, recently, and gives its parsed body.
+ * Checks that a request was signed with the secret, recently, and returns its parsed body.
  * @throws {WebhookVerificationError}
  */
 export function constructEvent<Format extends SignedFormat>(
@@ -207,13 +208,13 @@ export function constructEvent(
 
   const body = bytesOf(rawBody);
   const keys = keysOf(secret, format);
-  const claim = CLAIMS[format](headerReader(headers, format));
-  checkSignature(claim, body, keys);
-  if (claim.sentAtMs !== undefined) checkTime(claim.sentAtMs, now, toleranceSeconds);
+  const signed = SIGNATURE_READERS[format](headerReader(headers, format));
+  checkSignature(signed, body, keys);
+  if (signed.sentAtMs !== undefined) checkTime(signed.sentAtMs, now, toleranceSeconds);
 
   const event = parseObject(body);
   if (format === 'mpesa-relay') {
-    // Whoever replays a request can renew X-Timestamp, but not its signed copy in the body.
+    // X-Timestamp is not signed, so a replay could update it. The copy in the body is signed.
     const signedAt = Date.parse((event as Partial<MpesaRelayEvent>).metadata?.processed_at ?? '');
     if (!Number.isNaN(signedAt)) checkTime(signedAt, now, toleranceSeconds);
   }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { CommandError } from '../errors.ts';
-import { isLoopback, isSuccess, NoAnswer, request } from './http.ts';
+import { isLoopback, isSuccess, NoResponseError, sendRequest } from './http.ts';
 import type { App, Page } from './resources.ts';
 
 /** Where `tarishi dev` leaves the key of its demo account. */
@@ -23,9 +23,9 @@ export class ApiError extends CommandError {
   }
 }
 
-/** Whether the same request may do better later. */
-export const isPassing = (error: unknown): error is CommandError =>
-  error instanceof NoAnswer || (error instanceof ApiError && (error.status >= 500 || error.status === 429));
+/** Whether the same request may succeed later. */
+export const isTemporaryError = (error: unknown): error is CommandError =>
+  error instanceof NoResponseError || (error instanceof ApiError && (error.status >= 500 || error.status === 429));
 
 function demoKey(): string | undefined {
   try {
@@ -74,7 +74,7 @@ export class Gateway {
     headers: Record<string, string>,
     signal?: AbortSignal,
   ): Promise<Reply> {
-    const { status, date, text } = await request(new URL(`${this.origin}/api/v1${path}`), {
+    const { status, date, text } = await sendRequest(new URL(`${this.origin}/api/v1${path}`), {
       method,
       headers: { authorization: `Bearer ${this.key}`, 'content-type': 'application/json', ...headers },
       body: body && JSON.stringify(body),
@@ -94,7 +94,7 @@ export class Gateway {
     return this.call('GET', search.size > 0 ? `${path}?${search}` : path, undefined, signal);
   }
 
-  /** Newest first. A filtered page can be short or empty, so only the cursor tells the end. */
+  /** Newest first. A filtered page can be short or empty, so only a missing cursor marks the end. */
   async list<Row>(path: string, query: Query = {}, most = Infinity): Promise<Row[]> {
     const rows: Row[] = [];
     let cursor: string | undefined;
@@ -107,7 +107,7 @@ export class Gateway {
     return rows;
   }
 
-  /** The app with that id, or else the account's only one (of a provider). */
+  /** Returns the app with that id. Without an id, the account must have exactly one app, or one of `provider`. */
   async app(id: number | undefined, provider?: string): Promise<App> {
     if (id) return this.get(`/apps/${id}`);
     const apps = (await this.list<App>('/apps')).filter((app) => app.provider === (provider ?? app.provider));

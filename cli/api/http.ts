@@ -19,13 +19,13 @@ export interface HttpRequest {
   maxBytes?: number;
 }
 
-export interface HttpAnswer {
+export interface HttpResponse {
   status: number;
   date: string | undefined;
   text: string;
 }
 
-export class NoAnswer extends CommandError {
+export class NoResponseError extends CommandError {
   /** False when no connection was made, so that sending again cannot double anything. */
   readonly mayHaveArrived: boolean;
 
@@ -39,16 +39,16 @@ export const isSuccess = (status: number | null): boolean => status !== null && 
 
 export const isLoopback = ({ hostname }: URL): boolean => /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])$/.test(hostname);
 
-/** Unlike fetch, this adds no headers of a browser's, follows no redirect, and knows whether it connected. */
-export async function request(url: URL, options: HttpRequest): Promise<HttpAnswer> {
+/** Unlike fetch, this adds no browser headers, follows no redirect, and knows whether it connected. */
+export async function sendRequest(url: URL, options: HttpRequest): Promise<HttpResponse> {
   const { method, headers, body, signal, maxBytes = Infinity } = options;
   const isTls = url.protocol === 'https:';
   const client = isTls ? await import('node:https') : await import('node:http');
   const timeout = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   let isConnected = false;
   try {
-    return await new Promise<HttpAnswer>((resolve, reject) => {
-      // A connection of its own: one that was kept open may have been closed, which looks like a lost answer.
+    return await new Promise<HttpResponse>((resolve, reject) => {
+      // No keep-alive: if the server had closed an idle connection, the error would look like a lost response.
       const settings = { method, headers, agent: false, signal: AbortSignal.any([timeout, signal ?? timeout]) };
       const outgoing = client.request(url, settings, (response) => {
         readUpTo(maxBytes, response).then(
@@ -62,7 +62,7 @@ export async function request(url: URL, options: HttpRequest): Promise<HttpAnswe
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
     const cause = timeout.aborted ? `it took over ${TIMEOUT_SECONDS} s` : (CAUSES[code] ?? (message || code));
-    throw new NoAnswer(url, cause, isConnected);
+    throw new NoResponseError(url, cause, isConnected);
   }
 }
 

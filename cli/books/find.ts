@@ -3,7 +3,7 @@ import { Gateway } from '../api/client.ts';
 import type { Page, Transaction } from '../api/resources.ts';
 import { PAYMENT_COLUMNS } from '../logs/columns.ts';
 import { type AppOptions, appCommand, parseCount } from '../options.ts';
-import { note, printList, progress } from '../output.ts';
+import { printList, printNote, showProgress } from '../output.ts';
 
 /** A page looks at up to 1,000 payments. */
 const MAX_PAGES = 10;
@@ -32,11 +32,11 @@ async function find(words: string[], options: FindOptions): Promise<void> {
     const limit = Math.min(100, options.limit - rows.length);
     page = await gateway.get<SearchPage>(path, { ...dates, q, limit, cursor: page?.next_cursor ?? undefined });
     rows.push(...page.data);
-    progress(`Found ${rows.length}, back to ${page.searched_back_to}`);
+    showProgress(`Found ${rows.length}, back to ${page.searched_back_to}`);
   } while (page.next_cursor && rows.length < options.limit && --pagesLeft > 0);
   printList(rows, PAYMENT_COLUMNS, options);
   const wayOn = rows.length < options.limit ? 'Pass --all' : 'Raise --limit';
-  if (page.next_cursor) note(`Searched back to ${page.searched_back_to}. ${wayOn} to go further.`);
+  if (page.next_cursor) printNote(`Searched back to ${page.searched_back_to}. ${wayOn} to go further.`);
 }
 
 export const findCommand = (): Command =>

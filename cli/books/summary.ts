@@ -14,7 +14,7 @@ import { iso } from '../../lambdas/domain/time.ts';
 import { Gateway } from '../api/client.ts';
 import { CommandError } from '../errors.ts';
 import { type AppOptions, appCommand } from '../options.ts';
-import { type Columns, note, print, printJson, printList, progress } from '../output.ts';
+import { type Columns, print, printJson, printList, printNote, showProgress } from '../output.ts';
 import { type PeriodOptions, type PeriodQuery, periodQuery, withPeriodOptions } from './period.ts';
 
 type DayTotal = MoneyTotal & { date: string };
@@ -40,8 +40,8 @@ async function summary(options: AppOptions & PeriodOptions): Promise<void> {
   const gateway = new Gateway(options);
   const days = await gateway.list<DayTotal>(`/apps/${(await gateway.app(options.app)).id}/summary`, period);
   if (options.json) return printJson(days);
-  if (days.length === 0) return note(`No money moved ${describePeriod(period)}.`);
-  note(`The money that moved ${describePeriod(period)}:`);
+  if (days.length === 0) return printNote(`No money moved ${describePeriod(period)}.`);
+  printNote(`The money that moved ${describePeriod(period)}:`);
   const totals = totalsByCurrency(days).map((total) => ({ ...total, date: 'Total' }));
   printList([...days, ...totals], { DATE: (row: DayTotal) => row.date, ...TOTAL_COLUMNS }, options);
 }
@@ -58,7 +58,7 @@ async function exportFile(file: string, options: ExportOptions): Promise<void> {
   const gateway = new Gateway(options);
   const app = await gateway.app(options.app);
   const { since, until } = spanOfDates(period.from, period.to, period.time_zone);
-  progress('Reading payments');
+  showProgress('Reading payments');
   const rows = options.raw
     ? await gateway.list<object>(`/apps/${app.id}/transactions`, { paid_since: iso(since), paid_until: iso(until) })
     : await gateway.list<object>(`/apps/${app.id}/movements`, period);
@@ -67,7 +67,7 @@ async function exportFile(file: string, options: ExportOptions): Promise<void> {
   const movements = options.raw ? [] : (rows as MovementRow[]);
   const agrees = options.raw || agreesWithSummary(movements, await gateway.list(`/apps/${app.id}/summary`, period));
   await saveFile(file, options.raw ? toCsv(rows) : accountantCsv(movements, period.time_zone, () => app.name), options);
-  if (!agrees) note('The summary changed while the file was being made. Export again to get the latest payments.');
+  if (!agrees) printNote('The summary changed while the file was being made. Export again to get the latest payments.');
 
   const totals = options.raw ? undefined : totalsOfMovements(movements);
   if (options.json) return printJson({ file, rows: rows.length, ...period, totals });

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { DAY, SECOND } from '../../lambdas/domain/time.ts';
 import { VERSION } from '../../lib/version.ts';
-import { isLoopback, request } from '../api/http.ts';
+import { isLoopback, sendRequest } from '../api/http.ts';
 import { failed, type Outcome, ok, skipped, warning } from './findings.ts';
 
 const CONNECT_TIMEOUT = 10 * SECOND;
@@ -61,7 +61,7 @@ function parseHealth(text: string): { status?: string; version?: string } {
 }
 
 export async function checkHealth({ origin }: URL): Promise<Outcome> {
-  const reply = await request(new URL(`${origin}/health`), { method: 'GET', headers: {}, maxBytes: 4096 });
+  const reply = await sendRequest(new URL(`${origin}/health`), { method: 'GET', headers: {}, maxBytes: 4096 });
   const { status, version } = parseHealth(reply.text);
   if (reply.status >= 500 || reply.status === 429) {
     const fix = "Read the query function's log. If it is empty, check the account's Lambda concurrency quota";

@@ -2,7 +2,7 @@ import { styleText } from 'node:util';
 import { type Command, Option } from 'commander';
 import { Gateway, type GatewayOptions } from '../api/client.ts';
 import { gatewayCommand, parseCount, parseTime } from '../options.ts';
-import { oneLine, print, printJson, progress } from '../output.ts';
+import { print, printJson, showProgress, toOneLine } from '../output.ts';
 import { stopSignal, timeoutOption } from '../waiting.ts';
 import { type ExamineOptions, examine } from './examine.ts';
 import { type Finding, Findings } from './findings.ts';
@@ -15,10 +15,10 @@ const CHECK_WIDTH = 19;
 
 function printFinding(finding: Finding): void {
   const { status, check, detail } = finding;
-  progress();
+  showProgress();
   process.stdout.write(styleText(COLOURS[status], status.padEnd(STATUS_WIDTH), { stream: process.stdout }));
-  print(`${check.padEnd(CHECK_WIDTH)} ${oneLine(detail)}`);
-  if ('fix' in finding) print(`${''.padEnd(STATUS_WIDTH + CHECK_WIDTH)} Fix: ${oneLine(finding.fix)}`);
+  print(`${check.padEnd(CHECK_WIDTH)} ${toOneLine(detail)}`);
+  if ('fix' in finding) print(`${''.padEnd(STATUS_WIDTH + CHECK_WIDTH)} Fix: ${toOneLine(finding.fix)}`);
 }
 
 async function doctor(flags: DoctorFlags): Promise<void> {

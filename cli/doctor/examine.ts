@@ -79,9 +79,12 @@ async function checkAll(
   const origin = isPublicUrlUp ? publicUrl.origin : gateway.origin;
   const payment = new TestPayment(gateway, throwaway, { ...options, origin });
   await findings.run('validation', () => payment.checkValidation());
-  let isPassing = true;
+  let isTemporaryError = true;
   async function nextStage(check: string, run: () => Promise<Outcome>): Promise<void> {
-    isPassing = await findings.run(check, isPassing ? run : async () => skipped('It needs the check before it'));
+    isTemporaryError = await findings.run(
+      check,
+      isTemporaryError ? run : async () => skipped('It needs the check before it'),
+    );
   }
   await nextStage('callback', () => payment.checkCallback());
   await nextStage('webhook', () => payment.checkWebhook());

@@ -3,10 +3,10 @@ import { LISTENER_URL } from '../../lambdas/domain/listener.ts';
 import { SECOND } from '../../lambdas/domain/time.ts';
 import { constructEvent } from '../../verify/index.ts';
 import { ApiError, type Gateway } from '../api/client.ts';
-import { type HttpAnswer, request } from '../api/http.ts';
+import { type HttpResponse, sendRequest } from '../api/http.ts';
 import type { Callback, Delivery, DeliveryDetail, Webhook } from '../api/resources.ts';
 import { collectHeld } from '../relay.ts';
-import { GaveUp, waitFor } from '../waiting.ts';
+import { WaitTimeoutError, waitFor } from '../waiting.ts';
 import { watchGateway } from './background.ts';
 import { failed, type Outcome, ok, skipped } from './findings.ts';
 import { type DoctorApp, MIN_AMOUNT } from './throwaway-app.ts';
@@ -145,7 +145,7 @@ export class TestPayment {
     });
   }
 
-  #post(url: string, amount: number): Promise<HttpAnswer> {
+  #post(url: string, amount: number): Promise<HttpResponse> {
     const body = {
       TransactionType: 'Pay Bill',
       TransID: this.#receipt,
@@ -153,7 +153,7 @@ export class TestPayment {
       BusinessShortCode: '600000',
       BillRefNumber: 'DOCTOR',
     };
-    return request(new URL(new URL(url).pathname, this.#options.origin), {
+    return sendRequest(new URL(new URL(url).pathname, this.#options.origin), {
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify(body),
@@ -166,7 +166,7 @@ export class TestPayment {
     try {
       return await waitFor(what, this.#options.timeout, ask, this.#options.signal);
     } catch (error) {
-      if (error instanceof GaveUp && !error.wasUnreachable) return undefined;
+      if (error instanceof WaitTimeoutError && !error.wasUnreachable) return undefined;
       throw error;
     }
   }

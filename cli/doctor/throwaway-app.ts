@@ -1,7 +1,7 @@
 import { randomHex } from '../../lambdas/domain/ids.ts';
 import { HOUR } from '../../lambdas/domain/time.ts';
 import { messageOf } from '../../local/errors.ts';
-import { ApiError, type Gateway, isPassing } from '../api/client.ts';
+import { ApiError, type Gateway, isTemporaryError } from '../api/client.ts';
 import type { App } from '../api/resources.ts';
 import { waitFor } from '../waiting.ts';
 import { failed, type Outcome, ok } from './findings.ts';
@@ -29,7 +29,7 @@ async function deleteApp(gateway: Gateway, id: number): Promise<true> {
   try {
     await gateway.call('DELETE', `/apps/${id}`);
   } catch (error) {
-    if (isPassing(error) || !(error instanceof ApiError && error.status === 404)) throw error;
+    if (isTemporaryError(error) || !(error instanceof ApiError && error.status === 404)) throw error;
   }
   return true;
 }

@@ -6,18 +6,18 @@ import { type AppOptions, appCommand, parseCount, parseTime } from '../options.t
 import {
   type Columns,
   cellsOf,
-  note,
   print,
   printFields,
   printJsonLine,
   printList,
+  printNote,
   printRow,
-  progress,
+  showProgress,
 } from '../output.ts';
 import { isLogId } from '../replay.ts';
 import { stopSignal } from '../waiting.ts';
 import { CALLBACK_COLUMNS, DELIVERY_COLUMNS, MESSAGE_COLUMNS, TRANSACTION_COLUMNS } from './columns.ts';
-import { follow, type Row } from './follow.ts';
+import { followLog, type Row } from './follow.ts';
 
 interface LogOptions extends AppOptions {
   readonly follow?: boolean;
@@ -68,13 +68,13 @@ async function logs(log: string, options: LogOptions): Promise<void> {
   const appId = options.app || (await (options.webhook ? appOfWebhook(gateway, options.webhook) : onlyApp(gateway)));
   const path = `/apps/${appId}/${log}`;
   if (!options.follow) {
-    progress(`Reading ${log}`);
+    showProgress(`Reading ${log}`);
     return printList(await gateway.list<Row>(path, query, options.limit), columns, options);
   }
   const signal = stopSignal();
-  if (process.stderr.isTTY) note(`Following the ${log} of app ${appId}. Ctrl-C stops.`);
+  if (process.stderr.isTTY) printNote(`Following the ${log} of app ${appId}. Ctrl-C stops.`);
   const show = (row: Row): void => (options.json ? printJsonLine(row) : printRow(cellsOf(row, columns)));
-  await follow(gateway, { path, query, backlog: options.limit, show, signal }).catch((error) => {
+  await followLog(gateway, { path, query, backlog: options.limit, show, signal }).catch((error) => {
     if (!signal.aborted) throw error;
   });
 }
@@ -93,6 +93,6 @@ export const logsCommand = (): Command =>
     .option('--reference <text>', 'what the payer gave as the account')
     .option('--webhook <id>', "one webhook's deliveries", parseCount)
     .option('--since <time>', 'an ISO time, or an age such as 2h', parseTime)
-    .option('--until <time>', 'the same', parseTime)
+    .option('--until <time>', 'an ISO time, or an age such as 1h', parseTime)
     .option('-n, --limit <count>', 'how many of the newest to show', parseCount, 20)
     .action(logs);

@@ -9,10 +9,10 @@ import {
 } from '../../lambdas/providers/mpesa/statement/import.ts';
 import { DATE_ORDERS, type DateOrder } from '../../lambdas/providers/mpesa/statement/types.ts';
 import { messageOf } from '../../local/errors.ts';
-import { Gateway, isPassing } from '../api/client.ts';
+import { Gateway, isTemporaryError } from '../api/client.ts';
 import { CommandError } from '../errors.ts';
 import { type AppOptions, appCommand } from '../options.ts';
-import { note, print, progress } from '../output.ts';
+import { print, printNote, showProgress } from '../output.ts';
 import { timeoutOption } from '../waiting.ts';
 import { readStatementFile } from './read-file.ts';
 import { count, printComparison, printResultAsJson } from './report.ts';
@@ -29,7 +29,7 @@ const LOG_PROGRESS_EVERY = 5 * SECOND;
 const statementApiOf = (gateway: Gateway): StatementApi => ({
   get: (path, query) => gateway.get(path, query),
   post: (path, body) => gateway.call('POST', path, body),
-  isTemporary: isPassing,
+  isTemporary: isTemporaryError,
 });
 
 /** A terminal shows progress on one line. A log file or pipe gets a line now and then. */
@@ -37,25 +37,25 @@ function progressOf(verb: string, total: number): (done: number) => void {
   let loggedAt = performance.now();
   return (done) => {
     const text = `${verb} ${count(done)} of ${count(total)} payments`;
-    progress(text);
+    showProgress(text);
     if (process.stderr.isTTY || performance.now() - loggedAt < LOG_PROGRESS_EVERY) return;
     loggedAt = performance.now();
-    note(text);
+    printNote(text);
   };
 }
 
 /** Returns how many payments were recorded. */
 async function importMissing(api: StatementApi, request: ImportRequest): Promise<number> {
-  const showProgress = progressOf('Recorded', request.payments.length);
+  const reportProgress = progressOf('Recorded', request.payments.length);
   let recorded = 0;
   const { imported, refused } = await importPayments(api, request, (soFar) => {
     recorded = soFar;
-    showProgress(soFar);
+    reportProgress(soFar);
   }).catch((error) => {
     const state = `${count(recorded)} of ${count(request.payments.length)} payments are known to be recorded`;
     throw new CommandError(`${messageOf(error)}. ${state}. It is safe to run the command again`);
   });
-  for (const { receipt, reason } of refused) note(`error: ${receipt} was not recorded: ${reason}`);
+  for (const { receipt, reason } of refused) printNote(`error: ${receipt} was not recorded: ${reason}`);
   if (refused.length > 0) process.exitCode = 1;
   return imported;
 }
@@ -65,11 +65,11 @@ async function reconcile(file: string, options: ReconcileOptions): Promise<void>
   const gateway = new Gateway(options);
   const api = statementApiOf(gateway);
   const app = await gateway.app(options.app, 'mpesa');
-  progress(`Reading ${file}`);
+  showProgress(`Reading ${file}`);
   const statement = await readStatementFile(file, dateOrder);
   const comparison = await compareStatement(api, app, statement, progressOf('Compared', statement.payments.length));
 
-  for (const warning of comparison.warnings) note(`warning: ${warning}`);
+  for (const warning of comparison.warnings) printNote(`warning: ${warning}`);
   if (!json) printComparison(statement, comparison);
   const { missing } = comparison;
   const request = { appId: app.id, shortcode: statement.shortcode, payments: missing, announce };

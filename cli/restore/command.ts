@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { confirm } from '../confirm.ts';
+import { confirmOrFail } from '../confirm.ts';
 import { parseList } from '../options.ts';
-import { printJson, progress } from '../output.ts';
+import { printJson, showProgress } from '../output.ts';
 import { printReport } from './report.ts';
 import type { RestoreOptions } from './restore.ts';
 
@@ -21,8 +21,8 @@ async function run(flags: RestoreFlags): Promise<void> {
   const client = new DynamoDBClient({ maxAttempts: 10, requestHandler });
   try {
     const report = await restore(client, flags, () => {
-      progress();
-      return confirm(`write to ${flags.stateTable} and ${flags.logTable}`, flags);
+      showProgress();
+      return confirmOrFail(`write to ${flags.stateTable} and ${flags.logTable}`, flags);
     });
     if (flags.json) printJson(report);
     else printReport(report);

@@ -6,7 +6,7 @@ import { isExpired } from '../../lambdas/store/collection.ts';
 import { deliveryIndexKeys } from '../../lambdas/store/deliveries.ts';
 import type { TableName } from '../../lambdas/store/schema.ts';
 import type { Item, Key } from '../../lambdas/store/table.ts';
-import { progress } from '../output.ts';
+import { showProgress } from '../output.ts';
 import { documentOf, dueAt, isDamaged, isUnreadable, itemWith, roleOf } from './items.ts';
 import type { Tables } from './open-tables.ts';
 import { reopenedForReplay } from './replay.ts';
@@ -50,7 +50,7 @@ export async function copyData(tables: Tables, name: TableName, options: CopyOpt
     const current = await live.getAll(items);
     const results = await awaitAll(items.map((item) => copyItem(item, current.get(nameOfKey(item)))));
     for (const result of results) counts[result]++;
-    progress(`Copying to ${live.name}: ${counts.missing + counts.damaged} restored, ${counts.kept} kept`);
+    showProgress(`Copying to ${live.name}: ${counts.missing + counts.damaged} restored, ${counts.kept} kept`);
   }
   return counts;
 }

@@ -2,7 +2,7 @@ import { type Callback, NO_SUCH_APP, reopenCallback } from '../../lambdas/domain
 import { awaitAll, chunks } from '../../lambdas/platform/async.ts';
 import { callbackAttributes } from '../../lambdas/store/callbacks.ts';
 import type { Item } from '../../lambdas/store/table.ts';
-import { progress } from '../output.ts';
+import { showProgress } from '../output.ts';
 import { documentOf, itemWith } from './items.ts';
 import type { Tables } from './open-tables.ts';
 import { isCallbackSince, type Survey } from './survey.ts';
@@ -34,7 +34,7 @@ export async function replayCallbacks({ live }: Tables, survey: Survey, now: num
   for (const keys of chunks(survey.live.log.recentCallbacks, PAGE_SIZE)) {
     const items = [...(await live.log.getAll(keys)).values()];
     count += (await awaitAll(items.map(replay))).filter(Boolean).length;
-    progress(`Replaying callbacks: ${count}`);
+    showProgress(`Replaying callbacks: ${count}`);
   }
   return count;
 }

@@ -1,5 +1,5 @@
 import type { TableName } from '../../lambdas/store/schema.ts';
-import { oneLine, print, printTable } from '../output.ts';
+import { print, printTable, toOneLine } from '../output.ts';
 import type { RestoreReport } from './restore.ts';
 
 const MOST_NAMED = 50;
@@ -41,5 +41,5 @@ export function printReport(report: RestoreReport): void {
     );
   }
   if (!report.dry_run) notes.push('The sweeper starts on replayed and restored work within three minutes.');
-  if (notes.length > 0) print(`\n${notes.map(oneLine).join('\n')}`);
+  if (notes.length > 0) print(`\n${notes.map(toOneLine).join('\n')}`);
 }

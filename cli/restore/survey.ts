@@ -5,7 +5,7 @@ import { FORMAT } from '../../lambdas/store/document.ts';
 import type { Item, Key } from '../../lambdas/store/table.ts';
 import { WATERMARK_KEY, type Watermark } from '../../lambdas/store/watermark.ts';
 import { CommandError } from '../errors.ts';
-import { progress } from '../output.ts';
+import { showProgress } from '../output.ts';
 import { documentOf, isUnreadable, roleOf } from './items.ts';
 import type { Tables } from './open-tables.ts';
 import { nameOfKey, type RestoreTable } from './table.ts';
@@ -58,7 +58,7 @@ export async function surveyTables({ live, backup }: Tables, isOverwritten: (key
         addItem(found, item, replayFrom);
       }
       count += page.length;
-      progress(`Reading ${table?.name}: ${count} items`);
+      showProgress(`Reading ${table?.name}: ${count} items`);
     }
     return found;
   }

@@ -1,5 +1,5 @@
 import type { SimulatedCallback, Simulator } from '../../lambdas/providers/simulator.ts';
-import { request } from '../api/http.ts';
+import { sendRequest } from '../api/http.ts';
 import type { Callback } from '../api/resources.ts';
 import { CommandError } from '../errors.ts';
 import { printRow } from '../output.ts';
@@ -75,7 +75,7 @@ export async function sendInTurn(
 }
 
 async function sendOne(prepared: PreparedRequest, { signing }: Signer, signal: AbortSignal): Promise<SentRequest> {
-  const { status, text } = await request(new URL(prepared.url), { ...prepared, signal });
+  const { status, text } = await sendRequest(new URL(prepared.url), { ...prepared, signal });
   if (status === 200) return { ...prepared, reply: text };
   const proof = signing ? `--provider-key against the app's ${signing.setting}` : "the URL's token";
   const advice = status === 401 ? `Check ${proof}, and the app's allowed_ips` : text.slice(0, 200);

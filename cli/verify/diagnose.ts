@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { constructEvent, SIGNED_FORMATS, type SignedFormat, WebhookVerificationError } from '../../verify/index.ts';
-import { bodyCandidates, compact, secretCandidates } from './mistakes.ts';
+import { bodyCandidates, compactJson, secretCandidates } from './mistakes.ts';
 
-export interface Evidence {
+export interface SavedRequest {
   body: Buffer;
   /** With lower-case names. */
   headers: Record<string, string>;
@@ -11,7 +11,7 @@ export interface Evidence {
   format?: SignedFormat;
   toleranceSeconds: number;
   now: Date;
-  /** The body that the gateway's log has under the same signature. */
+  /** The body that the gateway sent with this signature, from its delivery log. */
   sentBody?: Buffer;
 }
 
@@ -29,8 +29,8 @@ export interface Diagnosis {
 
 const SIGNATURE_HEADER = /signature$/;
 
-function errorOf(evidence: Evidence, format: SignedFormat): WebhookVerificationError | undefined {
-  const { body, headers, secret, toleranceSeconds, now } = evidence;
+function verificationError(request: SavedRequest, format: SignedFormat): WebhookVerificationError | undefined {
+  const { body, headers, secret, toleranceSeconds, now } = request;
   try {
     constructEvent(body, headers, secret, { format, toleranceSeconds, now });
     return undefined;
@@ -40,19 +40,19 @@ function errorOf(evidence: Evidence, format: SignedFormat): WebhookVerificationE
   }
 }
 
-/** With a secret that every format takes, so that only the headers can be at fault. */
-function headerError(evidence: Evidence, format: SignedFormat): WebhookVerificationError | undefined {
-  const error = errorOf({ ...evidence, secret: 'AAAA' }, format);
+/** Uses a dummy secret that is valid in every format, to check the headers alone. */
+function headerError(request: SavedRequest, format: SignedFormat): WebhookVerificationError | undefined {
+  const error = verificationError({ ...request, secret: 'AAAA' }, format);
   return error?.code.endsWith('_header') ? error : undefined;
 }
 
-function isSigned(evidence: Evidence, format: SignedFormat): boolean {
-  const code = errorOf(evidence, format)?.code;
+function signatureMatches(request: SavedRequest, format: SignedFormat): boolean {
+  const code = verificationError(request, format)?.code;
   return code !== 'signature_mismatch' && code !== 'invalid_secret';
 }
 
-function timeProblems(evidence: Evidence, format: SignedFormat): Problem[] {
-  const error = errorOf(evidence, format);
+function timeProblems(request: SavedRequest, format: SignedFormat): Problem[] {
+  const error = verificationError(request, format);
   if (!error) return [];
   const advice = error.code.startsWith('timestamp')
     ? ". Check the receiver's clock; for a saved request, pass --at"
@@ -60,19 +60,19 @@ function timeProblems(evidence: Evidence, format: SignedFormat): Problem[] {
   return [{ code: error.code, message: error.message + advice }];
 }
 
-/** A salami body also signs itself without that key, which shows whether the secret is right. */
-function signsItself({ body, secret }: Evidence): boolean {
-  if (!compact(body.toString())) return false;
+/** A salami body holds a `signature` of the rest of the body. If that one matches, the secret is right. */
+function bodySignatureMatches({ body, secret }: SavedRequest): boolean {
+  if (!compactJson(body.toString())) return false;
   const { signature, ...rest } = JSON.parse(body.toString()) ?? {};
   return signature === `sha256=${createHmac('sha256', secret).update(JSON.stringify(rest)).digest('hex')}`;
 }
 
-/** No undoing helped. A signature cannot tell a wrong secret from a changed body, so this goes by other signs. */
-function explainMismatch(evidence: Evidence, format: SignedFormat): Problem {
-  const { body, sentBody } = evidence;
-  const error = errorOf(evidence, format);
+/** For when no repair made the signature match. A wrong secret and a changed body fail alike, so this looks for other clues. */
+function explainMismatch(request: SavedRequest, format: SignedFormat): Problem {
+  const { body, sentBody } = request;
+  const error = verificationError(request, format);
   if (error?.code === 'invalid_secret') return { code: 'wrong_secret', message: error.message };
-  if (sentBody && isSigned({ ...evidence, body: sentBody }, format)) {
+  if (sentBody && signatureMatches({ ...request, body: sentBody }, format)) {
     const differs = body.findIndex((byte, index) => byte !== sentBody[index]);
     const at = differs < 0 ? body.length : differs;
     return {
@@ -82,65 +82,66 @@ function explainMismatch(evidence: Evidence, format: SignedFormat): Problem {
   }
   if (sentBody)
     return { code: 'wrong_secret', message: 'The secret is not the one that the gateway signed this attempt with' };
-  if (format === 'salami' && signsItself(evidence))
+  if (format === 'salami' && bodySignatureMatches(request))
     return { code: 'header_changed', message: "The secret is right, but the signature header is another request's" };
 
   const text = body.toString().trim();
-  const settle = '--delivery settles it';
-  if (compact(text) === undefined)
+  const advice = 'Pass --delivery to find out which';
+  if (compactJson(text) === undefined)
     return {
       code: 'body_changed',
       message: 'The body is not JSON, so it is not what the gateway sent. It may be cut short',
     };
-  if (compact(text) !== text) {
-    const message = `The body is not spelled as the gateway spells JSON, so it was re-serialized, and undoing that is not enough: its keys were reordered, or the secret is wrong too. ${settle}`;
+  if (compactJson(text) !== text) {
+    const message = `The body was parsed and written out again. Undoing that is not enough, so its keys were reordered or the secret is wrong too. ${advice}`;
     return { code: 'body_reserialized', message };
   }
-  const message = `The secret is probably wrong: another webhook's, or from before a rotation. The body looks untouched, though a changed value would look the same. ${settle}`;
+  const message = `The secret is probably wrong: another webhook's, or from before a rotation. The body looks untouched, though a changed value would look the same. ${advice}`;
   return { code: 'wrong_secret', message };
 }
 
-function problemsIn(evidence: Evidence, format: SignedFormat): Problem[] {
-  const bodies = bodyCandidates(evidence.body);
-  for (const secret of secretCandidates(evidence.secret)) {
+function findProblems(request: SavedRequest, format: SignedFormat): Problem[] {
+  const bodies = bodyCandidates(request.body);
+  for (const secret of secretCandidates(request.secret)) {
     for (const body of bodies) {
-      const mended = { ...evidence, secret: secret.value, body: body.value };
-      if (isSigned(mended, format))
-        return [secret.problem ?? [], body.problem ?? [], timeProblems(mended, format)].flat();
+      const repaired = { ...request, secret: secret.value, body: body.value };
+      if (signatureMatches(repaired, format))
+        return [secret.problem ?? [], body.problem ?? [], timeProblems(repaired, format)].flat();
     }
   }
-  return [explainMismatch(evidence, format)];
+  return [explainMismatch(request, format)];
 }
 
-function explainHeaders(evidence: Evidence): Problem {
-  const signatures = Object.keys(evidence.headers).filter((name) => SIGNATURE_HEADER.test(name));
+function explainHeaders(request: SavedRequest): Problem {
+  const signatures = Object.keys(request.headers).filter((name) => SIGNATURE_HEADER.test(name));
   if (signatures.length === 0)
     return {
       code: 'missing_header',
       message: 'No header holds a signature. The webhook is unsigned, or a proxy dropped it',
     };
-  const errors = (evidence.format ? [evidence.format] : SIGNED_FORMATS).flatMap(
-    (format) => headerError(evidence, format) ?? [],
+  const errors = (request.format ? [request.format] : SIGNED_FORMATS).flatMap(
+    (format) => headerError(request, format) ?? [],
   );
-  // The format that was meant is one that got past its signature header.
+  // The sender's format is one whose signature header is there, so report what else that format lacks.
   const lacksSignature = ({ code, message }: Problem): boolean =>
     code === 'missing_header' && /signature header/i.test(message);
-  const telling = errors.filter((error) => !lacksSignature(error));
-  const error = telling.find(({ code }) => code === 'missing_header') ?? telling.at(-1);
+  const otherErrors = errors.filter((error) => !lacksSignature(error));
+  const error = otherErrors.find(({ code }) => code === 'missing_header') ?? otherErrors.at(-1);
   if (error) return { code: error.code, message: error.message };
   return { code: 'missing_header', message: `${signatures.join(', ')} is not the signature header that was expected` };
 }
 
-/** Finds what, if undone, makes the signature match. */
-export function diagnose(evidence: Evidence): Diagnosis {
-  const expected = evidence.format;
-  const fitting = SIGNED_FORMATS.filter((format) => !headerError(evidence, format));
+/** Tries the usual repairs until the signature matches, and reports the mistakes that they undid. */
+export function diagnose(request: SavedRequest): Diagnosis {
+  const expected = request.format;
+  const possibleFormats = SIGNED_FORMATS.filter((format) => !headerError(request, format));
   // The two snippe formats sign alike, and only the newer has a version in its body.
-  const likeliest = fitting.includes('snippe') && !evidence.body.includes('api_version') ? 'snippe-legacy' : fitting[0];
-  const format = expected && fitting.includes(expected) ? expected : likeliest;
-  if (!format) return { valid: false, format: null, problems: [explainHeaders(evidence)] };
+  const likelyFormat =
+    possibleFormats.includes('snippe') && !request.body.includes('api_version') ? 'snippe-legacy' : possibleFormats[0];
+  const format = expected && possibleFormats.includes(expected) ? expected : likelyFormat;
+  if (!format) return { valid: false, format: null, problems: [explainHeaders(request)] };
 
-  const problems = problemsIn(evidence, format);
+  const problems = findProblems(request, format);
   if (expected && expected !== format)
     problems.unshift({
       code: 'other_format',

@@ -3,7 +3,7 @@ import { decodeText } from '../../lambdas/reading/text.ts';
 import { CommandError } from '../errors.ts';
 
 const MAX_BYTES = 2 * 1024 * 1024;
-const CAUSES: Record<string, string> = {
+const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
   EACCES: 'permission is denied',
@@ -21,7 +21,7 @@ export async function readInput(path: string): Promise<Buffer> {
     }
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new CommandError(`Cannot read ${path === '-' ? 'standard input' : path}: ${CAUSES[code] ?? message}`);
+    throw new CommandError(`Cannot read ${path === '-' ? 'standard input' : path}: ${FILE_PROBLEMS[code] ?? message}`);
   }
   return Buffer.concat(chunks);
 }
@@ -33,7 +33,7 @@ const headerName = (name: string): string =>
     .replace(/^http_/, '')
     .replaceAll('_', '-');
 
-/** Also a line of `curl -v`, or of an object that Node has logged. */
+/** Parses `name: value`. Also takes a line from `curl -v`, or from an object that Node has logged. */
 export function parseHeaderLine(line: string): [string, string] | undefined {
   const [, name, value] = /^[\s<>]*["']?([\w-]+)["']?\s*:(.*)$/s.exec(line) ?? [];
   if (name === undefined || value === undefined) return undefined;

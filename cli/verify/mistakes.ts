@@ -1,10 +1,10 @@
 import { decodeText } from '../../lambdas/reading/text.ts';
 
-/** The usual things that happen to a body or a secret on the way to a signature check, each with its undoing. */
+/** The usual things that happen to a body or a secret on the way to a signature check, each with its repair. */
 
-export interface Undone<Value> {
+export interface Candidate<Value> {
   value: Value;
-  /** Missing for the value as it was given. */
+  /** The mistake that was repaired to get this value. Absent for the original value. */
   problem?: { code: string; message: string };
 }
 
@@ -12,7 +12,7 @@ const JSON_STRING_OR_SPACE = /"(?:[^"\\]+|\\.)*"|\s+/g;
 const USE_RAW = 'Check the bytes that arrived, before anything parses them';
 
 /** As the gateway writes JSON: without spaces or needless escapes. Numbers keep their spelling, and keys their order. */
-export function compact(text: string): string | undefined {
+export function compactJson(text: string): string | undefined {
   try {
     JSON.parse(text);
   } catch {
@@ -24,18 +24,18 @@ export function compact(text: string): string | undefined {
 }
 
 /** Undoes a parser that wrote 1500 as 1500.0. */
-const reparsed = (text: string): string | undefined => compact(text) && JSON.stringify(JSON.parse(text));
+const reparsed = (text: string): string | undefined => compactJson(text) && JSON.stringify(JSON.parse(text));
 
 function unquoted(text: string): string | undefined {
-  const value: unknown = compact(text) && JSON.parse(text);
+  const value: unknown = compactJson(text) && JSON.parse(text);
   return typeof value === 'string' ? value : undefined;
 }
 
-export function bodyCandidates(body: Buffer): Undone<Buffer>[] {
+export function bodyCandidates(body: Buffer): Candidate<Buffer>[] {
   const text = body.toString();
   const decoded = decodeText(body).trim();
   const reserialized = `The body was parsed and written out again, which changed its bytes. ${USE_RAW}`;
-  const undoings: [string | Buffer | undefined, string, string][] = [
+  const repairs: [string | Buffer | undefined, string, string][] = [
     [
       text.replace(/[ \t\r\n]+$/, ''),
       'body_trailing_newline',
@@ -43,7 +43,7 @@ export function bodyCandidates(body: Buffer): Undone<Buffer>[] {
     ],
     [decoded, 'body_reencoded', `The body has gained a byte-order mark or padding, or is no longer UTF-8. ${USE_RAW}`],
     [Buffer.from(decoded, 'latin1'), 'body_reencoded', `The body was read as Latin-1, and it is UTF-8. ${USE_RAW}`],
-    [compact(decoded), 'body_reserialized', reserialized],
+    [compactJson(decoded), 'body_reserialized', reserialized],
     [reparsed(decoded), 'body_reserialized', reserialized],
     [unquoted(decoded), 'body_reserialized', `The body was serialized a second time, as a JSON string. ${USE_RAW}`],
     [
@@ -52,21 +52,21 @@ export function bodyCandidates(body: Buffer): Undone<Buffer>[] {
       'The body is still in base64, as API Gateway can pass it. Decode it first',
     ],
   ];
-  const undone = undoings.flatMap(([value, code, message]) =>
+  const repaired = repairs.flatMap(([value, code, message]) =>
     value === undefined ? [] : { value: Buffer.from(value), problem: { code, message } },
   );
-  return [{ value: body }, ...undone];
+  return [{ value: body }, ...repaired];
 }
 
-export function secretCandidates(secret: string): Undone<string>[] {
+export function secretCandidates(secret: string): Candidate<string>[] {
   const bare = secret.trim().replace(/^(["'])(.*)\1$/s, '$2');
-  const undoings: [string, string][] = [
+  const repairs: [string, string][] = [
     [bare, 'The secret has quotes, spaces or a newline around it'],
     [`whsec_${bare}`, 'The secret has lost its whsec_ prefix, which this format signs with'],
     [bare.replace(/^whsec_/, ''), "The secret has a whsec_ prefix that the webhook's does not"],
   ];
   return [
     { value: secret },
-    ...undoings.map(([value, message]) => ({ value, problem: { code: 'secret_mangled', message } })),
+    ...repairs.map(([value, message]) => ({ value, problem: { code: 'secret_mangled', message } })),
   ];
 }
