@@ -19,11 +19,12 @@ import { updateLinkedOrder } from './follow-payment.ts';
 import { matchPayment } from './linking.ts';
 import { recordMatch } from './records.ts';
 
-/** Links the payment that has claimed an order, in case whoever made the claim stopped before doing so. */
+/** Links the payment that has claimed an order and completes it, in case whoever made the claim stopped halfway. */
 export async function finishClaim(config: AppConfig, order: Order, context: MatchContext): Promise<void> {
   const ledger =
     order.claimedBy && order.status !== 'completed' && (await getLedger(order.appId, listIds(order.claimedBy)[0]));
-  if (!ledger || linkOf(ledger) || recordOf(ledger).status !== 'STATUS_COMPLETED') return;
+  if (!ledger || (linkOf(ledger)?.id ?? order.id) !== order.id || recordOf(ledger).status !== 'STATUS_COMPLETED')
+    return;
   await sendOrSchedule(config, await recordMatch(ledger, matchOf(order)), context);
 }
 

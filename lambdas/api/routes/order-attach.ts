@@ -29,14 +29,15 @@ type AttachFields = v.InferOutput<typeof attachFields>;
 
 const linkedElsewhere = (): ApiError => invalidField('transaction_id', 'is linked to an order already');
 
-async function findUnmatchedPayment(appId: number, transactionId: string): Promise<Ledger> {
+/** A payment that is linked to this order counts too, so that a request which was cut short can be repeated. */
+async function findUnmatchedPayment({ id, appId }: Order, transactionId: string): Promise<Ledger> {
   const found = (await findPayments(appId, transactionId)).find(({ record }) => record);
   if (!found?.record) throw invalidField('transaction_id', "is not among this app's transactions");
   const { transaction_type, status, expected_payment_id } = found.record;
   if (transaction_type !== 'PAYMENT_IN' || found.record.id !== found.ledger.recordId)
     throw invalidField('transaction_id', 'is not an incoming payment');
   if (status !== 'STATUS_COMPLETED') throw invalidField('transaction_id', `is not completed, but ${status}`);
-  if (expected_payment_id) throw linkedElsewhere();
+  if ((expected_payment_id ?? id) !== id) throw linkedElsewhere();
   return found.ledger;
 }
 
@@ -70,8 +71,9 @@ export const attachRoute = route({
   body: attachFields,
   reply: orderSchema,
   async handle(request) {
-    const { id, appId } = await ownOrder(request);
-    const unmatched = await findUnmatchedPayment(appId, request.body.transaction_id);
+    const order = await ownOrder(request);
+    const { id, appId } = order;
+    const unmatched = await findUnmatchedPayment(order, request.body.transaction_id);
     const claimed = await changeOrder(id, (current) => withClaimByHand(current, evidenceOf(unmatched), request.body));
     const ledger = await recordMatch(unmatched, matchOf(orNotFound(claimed, 'payment')));
     await enqueueBestEffort('match', deferredJobOf(ledger), appId);
