@@ -17,41 +17,43 @@ import { Shell } from './shell.tsx';
 import { LoadError, Loading } from './ui/load.tsx';
 import { applyStoredTheme } from './ui/theme.tsx';
 
-const REFUSED = 'Your key is no longer valid. Sign in again.';
+const KEY_REVOKED = 'Your key is no longer valid. Sign in again.';
 
 function Dashboard(): VNode {
   const [identity, setIdentity] = useState<Identity>();
   const [notice, setNotice] = useState<string>();
   const [resuming, setResuming] = useState<boolean | Error>(storedKey() !== null);
 
-  function leave(why?: string): void {
+  function endSession(reason?: string): void {
     forgetKey();
     setIdentity(undefined);
     setResuming(false);
-    setNotice(why);
+    setNotice(reason);
   }
 
-  async function enter(key: string): Promise<void> {
+  async function startSession(key: string): Promise<void> {
     const found = await identify(key);
-    setKey(key, () => leave(REFUSED));
+    setKey(key, () => endSession(KEY_REVOKED));
     setIdentity(found);
   }
 
-  function resume(): void {
+  function resumeSession(): void {
     const key = storedKey();
     setResuming(key !== null);
     if (key === null) return;
-    enter(key).catch((error) =>
-      error instanceof ApiError && error.status === 401 ? leave(REFUSED) : setResuming(error),
+    startSession(key).catch((error) =>
+      error instanceof ApiError && error.status === 401 ? endSession(KEY_REVOKED) : setResuming(error),
     );
   }
-  useEffect(resume, []);
+  useEffect(resumeSession, []);
 
   if (!identity && resuming) {
-    return <main class="gate">{resuming === true ? <Loading /> : <LoadError error={resuming} retry={resume} />}</main>;
+    return (
+      <main class="gate">{resuming === true ? <Loading /> : <LoadError error={resuming} retry={resumeSession} />}</main>
+    );
   }
   if (!identity) {
-    return <SignIn notice={notice} signIn={(key, remember) => enter(key).then(() => storeKey(key, remember))} />;
+    return <SignIn notice={notice} signIn={(key, remember) => startSession(key).then(() => storeKey(key, remember))} />;
   }
   const session: Session = {
     ...identity,
@@ -63,7 +65,7 @@ function Dashboard(): VNode {
       return apps;
     },
     signOut() {
-      leave();
+      endSession();
       navigate(link('/'));
     },
   };

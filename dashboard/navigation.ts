@@ -33,14 +33,14 @@ function currentLocation(): PageLocation {
 }
 
 export function useLocation(): PageLocation {
-  const [place, setPlace] = useState(currentLocation);
+  const [current, setCurrent] = useState(currentLocation);
   useEffect(() => {
-    const follow = (): void => setPlace(currentLocation());
-    addEventListener('hashchange', follow);
-    follow();
-    return () => removeEventListener('hashchange', follow);
+    const update = (): void => setCurrent(currentLocation());
+    addEventListener('hashchange', update);
+    update();
+    return () => removeEventListener('hashchange', update);
   }, []);
-  return place;
+  return current;
 }
 
 /** Returns the wildcards' values if a path fits a pattern, in which `#` is an id and `*` is any text. */

@@ -6,12 +6,12 @@ import { Apps } from './pages/apps.tsx';
 import { AutoResponseForm } from './pages/auto-response-form.tsx';
 import { AutoResponses } from './pages/auto-responses.tsx';
 import { CallbackPage, DeliveryPage, MessagePage } from './pages/entries.tsx';
-import { ExpectedPayments } from './pages/expected.tsx';
 import { HealthPage } from './pages/health.tsx';
 import { Home } from './pages/home.tsx';
 import { Keys } from './pages/keys.tsx';
 import { Callbacks, Deliveries, Messages, Transactions } from './pages/logs.tsx';
 import { OrderPage } from './pages/order.tsx';
+import { Orders } from './pages/orders.tsx';
 import { ReconcilePage } from './pages/reconcile.tsx';
 import { Search } from './pages/search.tsx';
 import { StoryPage } from './pages/story.tsx';
@@ -29,7 +29,7 @@ export const ROUTES: [pattern: string, page: FunctionComponent<PageProps>, needs
   ['/health', HealthPage],
   ['/transactions', Transactions],
   ['/transactions/#/*', StoryPage],
-  ['/expected', ExpectedPayments],
+  ['/expected', Orders],
   ['/expected/#', OrderPage],
   ['/unmatched', UnmatchedPage],
   ['/reconcile', ReconcilePage],

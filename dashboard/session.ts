@@ -6,14 +6,14 @@ import type { App, Caller } from './api/types.ts';
 export interface Identity extends Caller {
   /** Oldest first. */
   apps: App[];
-  /** The id of the key in use, which a key holds in its own text. */
+  /** The id of the key in use. It is part of the key's text. */
   keyId: number;
 }
 
 export interface Session extends Identity {
   canWrite: boolean;
   appName(id: number): string;
-  /** For where an app that was made elsewhere since signing in must not be missed. */
+  /** Loads the apps again, in case one was made elsewhere since signing in. */
   reloadApps(): Promise<App[]>;
   signOut(): void;
 }

@@ -45,10 +45,10 @@ function Content({ path, query }: PageLocation): VNode {
   const [error, retry] = useErrorBoundary();
   if (error) return <LoadError error={error} retry={retry} />;
   if (scope === 'operator') return <Accounts />;
-  for (const [pattern, Shown, needs] of ROUTES) {
+  for (const [pattern, RoutePage, needs] of ROUTES) {
     const params = matchPath(pattern, path);
     if (!params) continue;
-    if (canWrite || !needs) return <Shown params={params} query={query} />;
+    if (canWrite || !needs) return <RoutePage params={params} query={query} />;
     return (
       <Page title="Read only">
         <EmptyState icon="key" title="Your key cannot make changes">
@@ -68,16 +68,16 @@ function Content({ path, query }: PageLocation): VNode {
 
 export function Shell(): VNode {
   const { scope, account, signOut } = useSession();
-  const place = useLocation();
+  const current = useLocation();
   const [menuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
-  const section = scope === 'operator' ? '/' : `/${place.path.split('/')[1]}`;
+  const section = scope === 'operator' ? '/' : `/${current.path.split('/')[1]}`;
 
   // As after a page load, the keyboard and screen readers start at the new content.
   useLayoutEffect(() => {
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
-  }, [place.path]);
+  }, [current.path]);
 
   return (
     <div class="shell">
@@ -124,7 +124,7 @@ export function Shell(): VNode {
         </div>
       </header>
       <main ref={main} tabIndex={-1}>
-        <Content key={place.path} {...place} />
+        <Content key={current.path} {...current} />
       </main>
       <Toasts />
     </div>

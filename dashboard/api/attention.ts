@@ -5,7 +5,7 @@ import { isListenerWebhook } from '../logic/verdict.ts';
 import { link } from '../navigation.ts';
 import { appsWithOrders } from './books.ts';
 import { acrossApps, get, getAll, type Query } from './client.ts';
-import type { App, Callback, Delivery, List, Transaction, Webhook } from './types.ts';
+import type { App, Callback, Delivery, List, Reconciliation, Transaction, Webhook } from './types.ts';
 
 /** Something that the owner should look at, and where. */
 export interface Alert {
@@ -55,11 +55,24 @@ async function deliveryAlerts(apps: App[], status: 'failed' | 'abandoned'): Prom
   return [{ tone, text, action: 'See the deliveries', href: link('/deliveries', { status }) }];
 }
 
-async function callbackAlerts(apps: App[]): Promise<Alert[]> {
-  const { rows, hasMore } = await recent<Callback>(apps, 'callbacks', { status: 'unreadable' });
+const CALLBACK_PROBLEMS = {
+  unreadable: 'could not be read. A payment may be missing',
+  rejected: 'did not pass the checks. That is a forgery, or a wrong setting in the app',
+};
+
+async function callbackAlerts(apps: App[], status: keyof typeof CALLBACK_PROBLEMS): Promise<Alert[]> {
+  const { rows, hasMore } = await recent<Callback>(apps, 'callbacks', { status });
   if (rows.length === 0) return [];
-  const text = `${counted(rows.length, hasMore, 'callback')} from a provider could not be read. A payment may be missing.`;
-  return [{ tone: 'warn', text, action: 'See the callbacks', href: link('/callbacks', { status: 'unreadable' }) }];
+  const text = `${counted(rows.length, hasMore, 'callback')} ${CALLBACK_PROBLEMS[status]}.`;
+  return [{ tone: 'warn', text, action: 'See the callbacks', href: link('/callbacks', { status }) }];
+}
+
+async function pullAlerts({ id, name, settings }: App): Promise<Alert[]> {
+  if (!(settings.daraja as { pull_every?: number } | undefined)?.pull_every) return [];
+  const { pull } = await get<Reconciliation>(`/apps/${id}/reconciliation`);
+  if (pull.status !== 'failing') return [];
+  const text = `The check for lost payments is failing in ${name}.`;
+  return [{ tone: 'warn', text, action: 'See why', href: link('/reconcile', { app: id }) }];
 }
 
 async function unmatchedAlerts(apps: App[]): Promise<Alert[]> {
@@ -76,7 +89,9 @@ export async function findAlerts(apps: App[], paymentApps: App[]): Promise<Alert
     webhookAlerts(apps),
     deliveryAlerts(apps, 'abandoned'),
     deliveryAlerts(apps, 'failed'),
-    callbackAlerts(apps),
+    callbackAlerts(apps, 'unreadable'),
+    callbackAlerts(apps, 'rejected'),
+    ...paymentApps.map(pullAlerts),
     unmatchedAlerts(paymentApps),
   ]);
   const bySeverity: Tone[] = ['bad', 'warn', 'info'];

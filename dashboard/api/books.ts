@@ -1,7 +1,7 @@
 import type { DateRange } from '../../lambdas/domain/periods.ts';
 import { deviceTimeZone } from '../logic/dates.ts';
 import { acrossApps, getPage, readAllPages } from './client.ts';
-import type { App, ExpectedPayment, Movement, SummaryDay } from './types.ts';
+import type { App, Movement, Order, SummaryDay } from './types.ts';
 
 const inDeviceZone = ({ from, to }: DateRange): Record<string, string> => ({ from, to, time_zone: deviceTimeZone() });
 
@@ -14,6 +14,6 @@ export const loadMovements = (apps: App[], range: DateRange, onPage: (rows: numb
 
 /** In an app that has no orders every payment is unmatched, and that needs nobody's attention. */
 export async function appsWithOrders<Some extends Pick<App, 'id'>>(apps: Some[]): Promise<Some[]> {
-  const latest = await acrossApps<ExpectedPayment>(apps, (app) => getPage(`${app}/payments`, { limit: 1 }));
+  const latest = await acrossApps<Order>(apps, (app) => getPage(`${app}/payments`, { limit: 1 }));
   return apps.filter(({ id }) => latest.some(({ app_id }) => app_id === id));
 }

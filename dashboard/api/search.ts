@@ -3,7 +3,7 @@ import type { Pager } from '../logic/pager.ts';
 import { takesPayments } from '../logic/providers.ts';
 import { acrossApps, get, getPage, nullIfMissing } from './client.ts';
 import { logPager } from './logs.ts';
-import type { App, Callback, ExpectedPayment, List, Message, Transaction } from './types.ts';
+import type { App, Callback, List, Message, Order, Transaction } from './types.ts';
 
 export interface SearchResults {
   /** The payments that have the whole receipt or reference, however old they are. */
@@ -12,7 +12,7 @@ export interface SearchResults {
   hasOlderExact: boolean;
   /** Reads back through the log for a phone, a name, an amount or part of an id. Absent if a receipt was found. */
   pager?: Pager<Transaction>;
-  orders: ExpectedPayment[];
+  orders: Order[];
   messages: Message[];
   /** Looked for only when there is no record, since they then say why. */
   callbacks: Callback[];
@@ -41,8 +41,8 @@ export async function search(apps: App[], term: string): Promise<SearchResults> 
   const [byId, byReference, orders, orderById, messages] = await Promise.all([
     lookUp<Transaction>(paymentApps, 'transactions'),
     Promise.all(paymentApps.map(({ id }) => get<List<Transaction>>(`/apps/${id}/transactions`, { reference: term }))),
-    acrossApps<ExpectedPayment>(paymentApps, (app) => getPage(`${app}/payments`, { reference: term })),
-    /^pi_\w+$/.test(term) ? get<ExpectedPayment>(`/payments/${term}`).catch(nullIfMissing) : null,
+    acrossApps<Order>(paymentApps, (app) => getPage(`${app}/payments`, { reference: term })),
+    /^pi_\w+$/.test(term) ? get<Order>(`/payments/${term}`).catch(nullIfMissing) : null,
     lookUp<Message>(smsApps, 'messages', 'message_id'),
   ]);
   const exact = distinct([...byId, ...byReference.flatMap(({ data }) => data)]);

@@ -1,5 +1,5 @@
 import { formatPhone } from '../../lambdas/domain/phone-display.ts';
-import type { App, ExpectedPayment } from '../api/types.ts';
+import type { App, Order } from '../api/types.ts';
 import type { Tone } from './statuses.ts';
 import { asSentence } from './text.ts';
 
@@ -7,7 +7,7 @@ import { asSentence } from './text.ts';
 export const callsDaraja = (app: App): boolean => 'daraja' in app.settings;
 
 /** What to say of an unpaid order whose latest prompt the gateway sent. Null for any other order. */
-export function explainPrompt(order: ExpectedPayment): { tone: Tone; title: string; text: string } | null {
+export function explainPrompt(order: Order): { tone: Tone; title: string; text: string } | null {
   const { push, status, phone_number } = order;
   const reason = push?.reason ? asSentence(push.reason) : '';
   if (push?.status === 'refused' && (status === 'pending' || status === 'failed'))

@@ -49,7 +49,7 @@ export function ruleFields([first, ...conditions]: Rule[]): Rules {
   return { field: null, comparator: null, keyword: null, ignore_case: false, ...first, conditions };
 }
 
-/** The API's name for a part of the rule at a place in the list. */
+/** The API's name for one field of the rule at an index, such as `conditions.0.keyword`. */
 export const rulePath = (index: number, part: keyof Rule): string =>
   index === 0 ? part : `conditions.${index - 1}.${part}`;
 

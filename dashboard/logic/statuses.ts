@@ -1,4 +1,4 @@
-import type { Callback, Delivery, ExpectedPayment, Message, Transaction, Webhook } from '../api/types.ts';
+import type { Callback, Delivery, Message, Order, Transaction, Webhook } from '../api/types.ts';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 export type StatusLabel = readonly [label: string, tone: Tone];
@@ -36,7 +36,7 @@ export const MESSAGE_STATUS: Record<Message['status'], StatusLabel> = {
   failed: ['Failed', 'bad'],
 };
 
-export const EXPECTED_STATUS: Record<ExpectedPayment['status'], StatusLabel> = {
+export const ORDER_STATUS: Record<Order['status'], StatusLabel> = {
   pending: ['Waiting', 'info'],
   completed: ['Paid', 'good'],
   failed: ['Failed', 'bad'],
@@ -55,7 +55,7 @@ export const WEBHOOK_STATE: Record<Webhook['state'], StatusLabel> = {
 export const isInFlight = ({ status }: Delivery): boolean => status === 'pending' || status === 'retrying';
 export const hasFailed = ({ status }: Delivery): boolean => status === 'failed' || status === 'abandoned';
 
-/** How soon a page that shows these deliveries should look again. */
+/** How soon a page that shows these deliveries should load them again. */
 export function pollDelay(deliveries: Delivery[], now = Date.now()): number | undefined {
   const waits = deliveries
     .filter((delivery) => isInFlight(delivery) || delivery.next_attempt_at)

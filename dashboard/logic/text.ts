@@ -1,6 +1,6 @@
 import { customerAccountOf } from '../../lambdas/domain/phone-display.ts';
 import { customerOf } from '../../lambdas/domain/transaction.ts';
-import type { Delivery, Transaction, Webhook } from '../api/types.ts';
+import type { Callback, Delivery, Transaction, Webhook } from '../api/types.ts';
 
 export const UNKNOWN = '—';
 
@@ -59,6 +59,12 @@ export const customerPhone = (record: Transaction): string | null =>
 
 export const customerName = (record: Transaction): string =>
   customerOf(record).name ?? customerPhone(record) ?? UNKNOWN;
+
+const FOUND_AS = { query: "M-Pesa's answer", pull: "Row of M-Pesa's list", statement: 'Row of a statement' };
+
+/** The log of callbacks also holds what the gateway found for itself. */
+export const callbackName = ({ action, source }: Pick<Callback, 'action' | 'source'>): string =>
+  source === 'provider' ? (action ?? 'callback') : FOUND_AS[source];
 
 export const webhookName = ({ description, format, callback_url }: Webhook): string =>
   description || (format === 'slack' ? 'Slack' : callback_url.replace(/^https?:\/\/([^/]*@)?|[?#].*$/g, ''));

@@ -1,5 +1,5 @@
 import { isZero } from '../../lambdas/domain/accountant-export.ts';
-import type { Delivery, ExpectedPayment, Story, Suggestion, Webhook } from '../api/types.ts';
+import type { Delivery, Order, Story, Suggestion, Webhook } from '../api/types.ts';
 import { describeDifference, namesTheOrder, orderName } from './orders.ts';
 import { hasFailed, type Tone } from './statuses.ts';
 import { asSentence, destinationName, formatMoney, fromNow, joinNames } from './text.ts';
@@ -18,7 +18,7 @@ export interface PaymentFacts {
   deliveries: Delivery[];
   webhooks: Webhook[];
   /** The order that the payment is linked to. */
-  order?: ExpectedPayment | null;
+  order?: Order | null;
   /** The orders that it may be for, if it has none. */
   suggestions?: Suggestion[];
 }
@@ -116,8 +116,12 @@ function deliveryVerdict(facts: PaymentFacts, isMainAnswer: boolean, now: number
     detail,
     stuck,
   });
-  const webhookTo = (some: Delivery[]): string =>
-    `The webhook to ${joinNames(some.map((one) => destinationName(one, webhooks)))}`;
+  /** Completes "The webhook to Shop was ...", in the plural if there are several. */
+  function sentenceAbout(some: Delivery[], verb: [one: string, many: string], rest: string): string {
+    const names = [...new Set(some.map((one) => destinationName(one, webhooks)))];
+    const [noun, agreeing] = names.length > 1 ? ['webhooks', verb[1]] : ['webhook', verb[0]];
+    return `The ${noun} to ${joinNames(names)} ${agreeing} ${rest}`;
+  }
   // Slack, a developer's listener and a deleted webhook hand over no goods.
   const systems = webhooks.filter((webhook) => webhook.format !== 'slack' && !isListenerWebhook(webhook));
   const sent = deliveriesThatCount(facts, systems);
@@ -126,12 +130,12 @@ function deliveryVerdict(facts: PaymentFacts, isMainAnswer: boolean, now: number
   const abandoned = stuck.filter(({ status }) => status === 'abandoned');
   if (abandoned.length > 0) {
     const detail = 'The gateway has stopped trying. Once that system works, send it again.';
-    return verdict('bad', `${webhookTo(abandoned)} was not delivered`, detail, stuck);
+    return verdict('bad', sentenceAbout(abandoned, ['was', 'were'], 'not delivered'), detail, stuck);
   }
   if (stuck.length > 0) {
     const [next] = stuck.flatMap(({ next_attempt_at }) => next_attempt_at ?? []).sort();
     const detail = `Nothing is lost: the gateway tries again ${next ? fromNow(next, now) : 'shortly'}.`;
-    return verdict('warn', `${webhookTo(stuck)} has not been delivered yet`, detail, stuck);
+    return verdict('warn', sentenceAbout(stuck, ['has', 'have'], 'not been delivered yet'), detail, stuck);
   }
   const underWay = sent.filter(({ status }) => status !== 'success');
   if (underWay.length > 0 || (sent.length === 0 && systems.length > 0 && isSettling(story, now))) {
@@ -144,7 +148,7 @@ function deliveryVerdict(facts: PaymentFacts, isMainAnswer: boolean, now: number
   const others = missedSome ? ' Not every webhook got it; the reasons are below.' : '';
   return verdict(
     'good',
-    `${webhookTo(sent)} was delivered`,
+    sentenceAbout(sent, ['was', 'were'], 'delivered'),
     `If the order is still missing, look for it there.${others}`,
   );
 }

@@ -156,7 +156,7 @@ export function AppPage({ params: [id] }: PageProps): VNode {
             </div>
             {callsDaraja(app) && canWrite && <DarajaSetup app={app} />}
             {callsDaraja(app) && <PullState app={app} />}
-            <Card title="Webhooks" lead="Who is told of this app's events." actions={<AddWebhook appId={app.id} />}>
+            <Card title="Webhooks" lead="Where this app's events are sent." actions={<AddWebhook appId={app.id} />}>
               <WebhookTable apps={[app]} />
             </Card>
           </>

@@ -26,8 +26,8 @@ const EXAMPLE: Record<string, string> = {
 
 const choices = (apps: App[]): [number, string][] => apps.map(({ id, name }) => [id, name]);
 
-function finish(news: string): void {
-  toast(news);
+function finish(message: string): void {
+  toast(message);
   navigate(link('/auto-responses'));
 }
 

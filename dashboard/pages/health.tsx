@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Webhook } from '../api/types.ts';
 import { WEBHOOK_STATE } from '../logic/statuses.ts';
 import { webhookName } from '../logic/text.ts';
+import { isListenerWebhook } from '../logic/verdict.ts';
 import { link } from '../navigation.ts';
 import { DEFAULT_HOURS, FailedDeliveries, PeriodPicker, WebhookHealth } from '../parts/health.tsx';
 import { loadWebhooks } from '../parts/webhook-table.tsx';
@@ -19,12 +20,14 @@ export function HealthPage(): VNode {
   const [hours, setHours] = useState(DEFAULT_HOURS);
   const [shown, setShown] = useState(AT_A_TIME);
   const load = useLoad(async () =>
-    (await loadWebhooks(apps)).sort((a, b) => WORST_FIRST.indexOf(a.state) - WORST_FIRST.indexOf(b.state)),
+    (await loadWebhooks(apps))
+      .filter((webhook) => !isListenerWebhook(webhook))
+      .sort((a, b) => WORST_FIRST.indexOf(a.state) - WORST_FIRST.indexOf(b.state)),
   );
   return (
     <Page
       title="Health"
-      lead="How well your systems take what the gateway sends."
+      lead="How often each webhook is delivered, and how quickly it is answered."
       actions={<PeriodPicker hours={hours} onChange={setHours} />}
     >
       <Loaded load={load}>

@@ -51,7 +51,7 @@ function TakingsCards({ month, days }: Takings): VNode {
         {today.length > 0 ? <MoneyFigures rows={today} /> : <p class="muted">No money has moved yet today.</p>}
         <Facts of={{ Yesterday: receivedIn(on(addDays(month.to, -1))), 'This month': receivedIn(thisMonth) }} />
       </Card>
-      <Card title="Received this month" actions={<a href={link('/summary')}>Summary and export</a>}>
+      <Card title="Received this month" actions={<a href={link('/summary')}>Summary</a>}>
         {thisMonth.some(({ count }) => count > 0) ? (
           <ReceivedCharts days={thisMonth} range={{ from: month.from, to: lastOfMonth }} />
         ) : (

@@ -20,7 +20,7 @@ function SigningKey(): VNode {
   return (
     <Card
       title="Signing key"
-      lead="Signs what goes to an expected payment's own URL, and Snippe webhooks without a secret of their own."
+      lead="Signs the events that go to an order's own URL, and Snippe webhooks without a secret of their own."
     >
       <Loaded load={load}>
         {({ webhook_secret }) => <Copyable label="Signing key" value={webhook_secret} secret />}

@@ -32,7 +32,7 @@ export function Transactions({ query }: PageProps): VNode {
       apps={apps}
       query={query}
       statuses={TRANSACTION_STATUS}
-      filters={[{ name: 'q', label: 'Search' }, REFERENCE, DIRECTION]}
+      filters={[{ name: 'q', label: 'Search' }, query.reference ? REFERENCE : DIRECTION]}
       byPaymentDate
       actions={chosenApps.length > 0 && <AccountantExportButton apps={chosenApps} period={period} />}
       layout={transactionLayout(session)}

@@ -2,10 +2,10 @@ import type { VNode } from 'preact';
 import { isZero } from '../../lambdas/domain/accountant-export.ts';
 import { formatPhone } from '../../lambdas/domain/phone-display.ts';
 import { get, getPage, post } from '../api/client.ts';
-import type { ExpectedPayment, Suggestion, Unmatched } from '../api/types.ts';
+import type { Order, Suggestion, Unmatched } from '../api/types.ts';
 import { describeDifference, describeReasons, namesTheOrder, orderStatus } from '../logic/orders.ts';
 import { explainPrompt } from '../logic/prompts.ts';
-import { EXPECTED_STATUS, type Tone } from '../logic/statuses.ts';
+import { ORDER_STATUS, type Tone } from '../logic/statuses.ts';
 import { formatMoney } from '../logic/text.ts';
 import { link, type PageProps, storyLink } from '../navigation.ts';
 import { AttachButton } from '../parts/attach.tsx';
@@ -17,7 +17,7 @@ import { Code } from '../ui/copy.tsx';
 import { Badge, Card, Facts, Notice, Page, Time } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
-const MEANINGS: Record<ExpectedPayment['status'], string> = {
+const MEANINGS: Record<Order['status'], string> = {
   pending: 'Its payment has not arrived yet.',
   completed: 'The payment arrived.',
   failed: 'The customer tried, but the payment failed. They can still pay.',
@@ -28,7 +28,7 @@ const MEANINGS: Record<ExpectedPayment['status'], string> = {
 /** An unmatched payment that may be this order's. */
 type Candidate = Suggestion & { payment: Unmatched };
 
-async function loadCandidates({ id, app_id, reference }: ExpectedPayment): Promise<Candidate[]> {
+async function loadCandidates({ id, app_id, reference }: Order): Promise<Candidate[]> {
   // The latest payments are read from the log, and those with its reference from an index, however old.
   const pages = [{}, ...(reference ? [{ reference }] : [])].map((query) =>
     getPage<Unmatched>(`/apps/${app_id}/unmatched`, { ...query, suggested_for: id, limit: 5 }),
@@ -39,7 +39,7 @@ async function loadCandidates({ id, app_id, reference }: ExpectedPayment): Promi
     .sort((a, b) => Number(namesTheOrder(b)) - Number(namesTheOrder(a)) || b.reasons.length - a.reasons.length);
 }
 
-function explain(order: ExpectedPayment, candidates: Candidate[]): { tone: Tone; title?: string; text: string } {
+function explain(order: Order, candidates: Candidate[]): { tone: Tone; title?: string; text: string } {
   const { amount_received, amount_refunded, currency } = order;
   const money = (amount: string | null): string => formatMoney({ amount, currency });
   const comparedWith = (paid: string | null): string => `The customer paid ${money(paid)} of ${formatMoney(order)}.`;
@@ -57,7 +57,7 @@ function explain(order: ExpectedPayment, candidates: Candidate[]): { tone: Tone;
 
   const [named, ...others] = candidates.filter((one) => one.can_attach && namesTheOrder(one));
   if (!named || order.status === 'completed')
-    return explainPrompt(order) ?? { tone: EXPECTED_STATUS[order.status][1], text: MEANINGS[order.status] };
+    return explainPrompt(order) ?? { tone: ORDER_STATUS[order.status][1], text: MEANINGS[order.status] };
   if (others.length > 0) return { tone: 'warn', text: 'Several payments name this order, and none is attached to it.' };
   const title = describeDifference(named.payment.amount, order) ?? undefined;
   const text = `${comparedWith(named.payment.amount)} The order stays unpaid unless you attach that payment.`;
@@ -87,7 +87,7 @@ function Candidates({ candidates, onAttached }: { candidates: Candidate[]; onAtt
   );
 }
 
-function OrderDetails({ order }: { order: ExpectedPayment }): VNode {
+function OrderDetails({ order }: { order: Order }): VNode {
   const { id, app_id, currency, amount_received, amount_refunded } = order;
   const deliveries = link('/deliveries', { app: app_id, transaction_id: order.checkout_request_id ?? id });
   return (
@@ -127,7 +127,7 @@ const CancelButton = ({ id, onDone }: { id: string; onDone(): void }): VNode => 
 
 export function OrderPage({ params: [id] }: PageProps): VNode {
   const { canWrite } = useSession();
-  const load = useLoad(() => get<ExpectedPayment>(`/payments/${id}`), {
+  const load = useLoad(() => get<Order>(`/payments/${id}`), {
     pollAfter({ status, amount_received, push }) {
       // An attached payment completes its order a moment later.
       if (amount_received && status !== 'completed' && status !== 'cancelled') return 1000;

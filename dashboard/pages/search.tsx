@@ -6,13 +6,7 @@ import type { Transaction } from '../api/types.ts';
 import type { Pager } from '../logic/pager.ts';
 import { formatDateTime } from '../logic/text.ts';
 import { link, type PageProps, redirect, storyLink } from '../navigation.ts';
-import {
-  callbackLayout,
-  expectedLayout,
-  messageLayout,
-  type TableLayout,
-  transactionLayout,
-} from '../parts/columns.tsx';
+import { callbackLayout, messageLayout, orderLayout, type TableLayout, transactionLayout } from '../parts/columns.tsx';
 import { SearchBox } from '../parts/search-box.tsx';
 import { useSession } from '../session.ts';
 import { ActionButton } from '../ui/actions.tsx';
@@ -103,7 +97,7 @@ function Results({ results, term }: { results: SearchResults; term: string }): V
       {pager && <SearchDepth pager={pager} onRead={() => rerender({})} />}
       {!hasRecord && orders.length + callbacks.length === 0 && <NothingFound />}
       {resultCard('Callbacks', callbacks, callbackLayout(session))}
-      {resultCard('Orders', orders, expectedLayout(session))}
+      {resultCard('Orders', orders, orderLayout(session))}
       {resultCard('Messages', messages, messageLayout(session))}
     </>
   );

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { isUnmatched } from '../../lambdas/domain/transaction.ts';
 import { appsWithOrders } from '../api/books.ts';
 import { get, getAll, getPage, nullIfMissing } from '../api/client.ts';
-import type { Callback, Delivery, ExpectedPayment, Story, Unmatched, Webhook } from '../api/types.ts';
+import type { Callback, Delivery, Order, Story, Unmatched, Webhook } from '../api/types.ts';
 import { orderName, orderStatus } from '../logic/orders.ts';
 import { pollDelay, type StatusLabel, transactionStatus } from '../logic/statuses.ts';
 import { customerName, customerPhone, formatMoney, UNKNOWN } from '../logic/text.ts';
@@ -35,7 +35,7 @@ async function loadStory(app: string, transaction_id: string): Promise<StoryData
     getAll<Callback>(`/apps/${app}/callbacks`, { transaction_id }),
     getAll<Delivery>(`/apps/${app}/deliveries`, { transaction_id }),
     getAll<Webhook>(`/apps/${app}/webhooks`),
-    orderId ? get<ExpectedPayment>(`/payments/${encodeURIComponent(orderId)}`).catch(nullIfMissing) : null,
+    orderId ? get<Order>(`/payments/${encodeURIComponent(orderId)}`).catch(nullIfMissing) : null,
     loadUnmatched(story),
   ]);
   const oldestFirst = { callbacks: callbacks.reverse(), deliveries: deliveries.reverse() };
@@ -136,7 +136,7 @@ export function StoryPage({ params: [app = '', id = ''] }: PageProps): VNode {
           <>
             <Verdicts data={data} onChange={load.reload} />
             {data.unmatched && (
-              <Card title="No order has this payment">
+              <Card title="Not matched to an order">
                 <SuggestedOrders payment={data.unmatched} onAttached={load.reload} />
               </Card>
             )}

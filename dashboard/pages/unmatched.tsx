@@ -10,7 +10,7 @@ import { SuggestedOrders } from '../parts/attach.tsx';
 import { PagerFoot } from '../parts/log-rows.tsx';
 import { PaymentBrief } from '../parts/payment-brief.tsx';
 import { useSession } from '../session.ts';
-import { Card, EmptyState, Page } from '../ui/layout.tsx';
+import { Card, EmptyState, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/load.tsx';
 
 const PAGE_SIZE = 15;
@@ -27,7 +27,7 @@ function UnmatchedList({ apps }: { apps: App[] }): VNode {
       <Loaded load={load}>
         {(shown) =>
           shown.rows.length === 0 && !shown.hasMore ? (
-            <EmptyState icon="good" title="Every payment has its order" />
+            <EmptyState icon="good" title="No payment is unmatched" />
           ) : (
             <>
               <ul class="unmatched" aria-label="Unmatched payments">
@@ -56,25 +56,24 @@ export function UnmatchedPage(): VNode {
       lead="Money that came in for no known order. Attach each to the order that it pays."
     >
       <Loaded load={load}>
-        {(apps) =>
-          apps.length === 0 ? (
-            <Card>
-              <EmptyState icon="question" title="There are no orders to match">
-                Once you make <a href={link('/expected')}>orders</a>, payments that fit none of them are listed here.
-              </EmptyState>
-            </Card>
+        {(withOrders) => {
+          const others = allApps.filter((app) => !withOrders.includes(app));
+          return withOrders.length === 0 ? (
+            <>
+              <Notice tone="info" actions={<a href={link('/expected')}>Go to orders</a>}>
+                You have no orders yet, so every payment is unmatched.
+              </Notice>
+              <UnmatchedList apps={allApps} />
+            </>
           ) : (
             <>
-              <UnmatchedList apps={apps} />
-              {apps.length < allApps.length && (
-                <small>
-                  Left out, because they have no orders:{' '}
-                  {joinNames(allApps.filter((app) => !apps.includes(app)).map(({ name }) => name))}.
-                </small>
+              <UnmatchedList apps={withOrders} />
+              {others.length > 0 && (
+                <small>Apps without orders are left out: {joinNames(others.map(({ name }) => name))}.</small>
               )}
             </>
-          )
-        }
+          );
+        }}
       </Loaded>
     </Page>
   );

@@ -9,7 +9,7 @@ export function Webhooks(): VNode {
   return (
     <Page
       title="Webhooks"
-      lead="Each one tells a system of yours, or a Slack channel, what has happened."
+      lead="Each one sends events to a system of yours, or to a Slack channel."
       actions={apps.length > 0 && <AddWebhook />}
     >
       {apps.length === 0 ? (

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { get, getPage, nullIfMissing, post } from '../api/client.ts';
-import type { ExpectedPayment, Suggestion, Transaction, Unmatched } from '../api/types.ts';
+import type { Order, Suggestion, Transaction, Unmatched } from '../api/types.ts';
 import { describeDifference, describeReasons, orderName, orderStatus } from '../logic/orders.ts';
 import { customerName, formatDateTime, formatMoney } from '../logic/text.ts';
 import { orderLink } from '../navigation.ts';
@@ -18,13 +18,9 @@ interface PaymentProps {
 }
 
 /** An order that is paid takes a payment only as the receipt of the one that a query found. */
-const isSamePayment = (order: ExpectedPayment): boolean => order.status === 'completed';
+const isSamePayment = (order: Order): boolean => order.status === 'completed';
 
-async function attach(
-  { payment, onAttached }: PaymentProps,
-  order: ExpectedPayment,
-  field: FieldReader,
-): Promise<void> {
+async function attach({ payment, onAttached }: PaymentProps, order: Order, field: FieldReader): Promise<void> {
   const difference = describeDifference(payment.amount, order);
   const accept_difference = Boolean(field('accept_difference'));
   if (difference && !accept_difference) throw new Error(`The payment is ${difference}. Tick the box to accept that`);
@@ -34,7 +30,7 @@ async function attach(
   onAttached();
 }
 
-function AttachDetails({ payment, order }: { payment: Transaction; order: ExpectedPayment }): VNode {
+function AttachDetails({ payment, order }: { payment: Transaction; order: Order }): VNode {
   const difference = describeDifference(payment.amount, order);
   return (
     <>
@@ -60,7 +56,7 @@ function AttachDetails({ payment, order }: { payment: Transaction; order: Expect
   );
 }
 
-export function AttachButton({ order, ...props }: PaymentProps & { order: ExpectedPayment }): VNode | null {
+export function AttachButton({ order, ...props }: PaymentProps & { order: Order }): VNode | null {
   if (!useSession().canWrite) return null;
   return (
     <DialogButton
@@ -75,12 +71,12 @@ export function AttachButton({ order, ...props }: PaymentProps & { order: Expect
   );
 }
 
-async function findUnpaidOrders({ app_id, currency }: Transaction, term: string): Promise<ExpectedPayment[]> {
+async function findUnpaidOrders({ app_id, currency }: Transaction, term: string): Promise<Order[]> {
   const path = `/apps/${app_id}/payments`;
   const lists = term
-    ? [getPage<ExpectedPayment>(path, { reference: term })]
-    : ['pending', 'failed', 'expired'].map((status) => getPage<ExpectedPayment>(path, { status, limit: 20 }));
-  const byId = /^pi_\w+$/.test(term) ? await get<ExpectedPayment>(`/payments/${term}`).catch(nullIfMissing) : null;
+    ? [getPage<Order>(path, { reference: term })]
+    : ['pending', 'failed', 'expired'].map((status) => getPage<Order>(path, { status, limit: 20 }));
+  const byId = /^pi_\w+$/.test(term) ? await get<Order>(`/payments/${term}`).catch(nullIfMissing) : null;
   return [...(byId ? [byId] : []), ...(await Promise.all(lists)).flat()].filter(
     (order) => order.app_id === app_id && order.currency === currency && !/completed|cancelled/.test(order.status),
   );
@@ -91,7 +87,7 @@ function OrderChooser({ payment }: { payment: Transaction }): VNode {
   const [chosenId, setChosenId] = useState('');
   const load = useLoad(() => findUnpaidOrders(payment, term.trim()), { key: term.trim(), delayMs: term ? 300 : 0 });
   const chosen = load.data?.find(({ id }) => id === chosenId);
-  const optionOf = (order: ExpectedPayment): [string, string] => [
+  const optionOf = (order: Order): [string, string] => [
     order.id,
     `${orderName(order)}: ${formatMoney(order)}, ${formatDateTime(order.created_at)}`,
   ];
@@ -129,7 +125,7 @@ function OrderChooser({ payment }: { payment: Transaction }): VNode {
 function ChooseOrderButton({ label, ...props }: PaymentProps & { label: string }): VNode {
   async function attachChosen(field: FieldReader): Promise<void> {
     if (!field('order')) throw new Error('Choose an order first');
-    await attach(props, await get<ExpectedPayment>(`/payments/${field('order')}`), field);
+    await attach(props, await get<Order>(`/payments/${field('order')}`), field);
   }
   return (
     <DialogButton
@@ -148,14 +144,14 @@ function SuggestedOrder({ suggestion, ...props }: PaymentProps & { suggestion: S
   const { order, can_attach } = suggestion;
   const difference = can_attach && describeDifference(props.payment.amount, order);
   return (
-    <div class="block block-head">
+    <div class="block block-head suggestion">
       <div>
         <div class="row">
           <strong>
             <a href={orderLink(order)}>Order {orderName(order)}</a>
           </strong>
           {formatMoney(order)}
-          <Badge status={difference ? [`Payment is ${difference}`, 'warn'] : orderStatus(order)} />
+          <Badge status={difference ? [difference, 'warn'] : orderStatus(order)} />
         </div>
         <small>
           {describeReasons(suggestion)}.{!can_attach && order.status === 'completed' && ' Another payment has paid it.'}
@@ -176,7 +172,7 @@ export function SuggestedOrders({ payment, onAttached }: PaymentProps & { paymen
         <SuggestedOrder key={one.order.id} suggestion={one} payment={payment} onAttached={onAttached} />
       ))}
       <div class="row">
-        {suggestions.length === 0 && <span class="muted">No order looks like it.</span>}
+        {suggestions.length === 0 && <span class="muted">No likely order was found.</span>}
         {useSession().canWrite && <ChooseOrderButton label={chooseLabel} payment={payment} onAttached={onAttached} />}
       </div>
     </div>

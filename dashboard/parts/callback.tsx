@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { post } from '../api/client.ts';
 import type { Callback } from '../api/types.ts';
 import { CALLBACK_STATUS } from '../logic/statuses.ts';
-import { asSentence } from '../logic/text.ts';
+import { asSentence, callbackName } from '../logic/text.ts';
 import { link } from '../navigation.ts';
 import { useSession } from '../session.ts';
 import { ActionButton } from '../ui/actions.tsx';
@@ -13,11 +13,11 @@ import { toast } from '../ui/toast.tsx';
 export const MEANINGS: Record<Callback['status'], string> = {
   received: 'It is stored safely, and waits to be read or for the provider to confirm it.',
   processed: 'It was read, and its payment or message is on record.',
-  ignored: 'It came from the provider, but tells of no payment or message.',
+  ignored: 'It came from the provider, but reports no payment or message.',
   unreadable:
     'The gateway could not make sense of it, so nothing was recorded. It may be a real payment: check with your provider.',
   rejected:
-    'It may be forged, or meant for another account, and is no proof of payment. If a setting of the app was wrong, mend that and reprocess it.',
+    'It may be forged, or meant for another account, and is no proof of payment. If a setting of the app was wrong, fix that and reprocess it.',
 };
 
 export function ReprocessButton({
@@ -41,12 +41,12 @@ export function ReprocessButton({
 export const CallbackList = ({ callbacks }: { callbacks: Callback[] }): VNode => (
   <div class="block">
     <div class="folds">
-      {callbacks.map(({ id, action, status, received_at, reason, body, query, source_ip }) => (
+      {callbacks.map(({ id, action, source, status, received_at, reason, body, query, source_ip }) => (
         <Disclosure
           key={id}
           summary={
             <>
-              <span>{action ?? 'callback'}</span>
+              <span>{callbackName({ action, source })}</span>
               <Badge status={CALLBACK_STATUS[status]} />
               <small>
                 <Time at={received_at} exact />
@@ -55,7 +55,10 @@ export const CallbackList = ({ callbacks }: { callbacks: Callback[] }): VNode =>
           }
         >
           {reason && <p>{asSentence(reason)}</p>}
-          <Code label={`As received from ${source_ip}`} text={body || (query ?? '')} />
+          <Code
+            label={source === 'provider' ? `As received from ${source_ip}` : 'As it was found'}
+            text={body || (query ?? '')}
+          />
           <a href={link(`/callbacks/${id}`)}>Open this callback</a>
         </Disclosure>
       ))}

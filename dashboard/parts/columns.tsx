@@ -1,9 +1,10 @@
 import { formatPhone } from '../../lambdas/domain/phone-display.ts';
 import { customerOf } from '../../lambdas/domain/transaction.ts';
-import type { Callback, Delivery, ExpectedPayment, Message, Transaction, Webhook } from '../api/types.ts';
+import type { Callback, Delivery, Message, Order, Transaction, Webhook } from '../api/types.ts';
 import { orderStatus } from '../logic/orders.ts';
 import { CALLBACK_STATUS, DELIVERY_STATUS, MESSAGE_STATUS, transactionStatus } from '../logic/statuses.ts';
 import {
+  callbackName,
   customerName,
   customerPhone,
   destinationName,
@@ -63,7 +64,7 @@ export const transactionLayout = (session: Session): TableLayout<Transaction> =>
   ],
 });
 
-export const expectedLayout = (session: Session): TableLayout<ExpectedPayment> => ({
+export const orderLayout = (session: Session): TableLayout<Order> => ({
   linkOf: orderLink,
   columns: [
     { label: 'Reference', cell: (row) => row.reference ?? <code>{row.checkout_request_id ?? row.id}</code> },
@@ -107,7 +108,7 @@ export const deliveryLayout = (session: Session, webhooks: Webhook[]): TableLayo
 export const callbackLayout = (session: Session): TableLayout<Callback> => ({
   linkOf: ({ id }) => link(`/callbacks/${id}`),
   columns: [
-    { label: 'Action', cell: (row) => row.action ?? 'callback', note: (row) => row.source_ip },
+    { label: 'Action', cell: callbackName, note: (row) => row.source_ip },
     { label: 'Content', cell: (row) => row.reason ?? <code class="excerpt">{excerpt(row.body)}</code> },
     { label: 'Status', kind: 'status', cell: (row) => <Badge status={CALLBACK_STATUS[row.status]} /> },
     timeColumn(session, (row) => [row.received_at, row.app_id]),

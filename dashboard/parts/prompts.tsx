@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { formatPhone } from '../../lambdas/domain/phone-display.ts';
 import { postIdempotent } from '../api/client.ts';
-import type { App, ExpectedPayment } from '../api/types.ts';
+import type { App, Order } from '../api/types.ts';
 import { callsDaraja } from '../logic/prompts.ts';
 import { formatMoney } from '../logic/text.ts';
 import { link, navigate } from '../navigation.ts';
@@ -11,13 +11,13 @@ import { DialogButton } from '../ui/actions.tsx';
 import { Field, type FieldReader } from '../ui/form.tsx';
 
 /** A request that is sent again after an error keeps its idempotency key, so the phone gets one prompt. */
-function usePostOnce(): (path: string, body: object) => Promise<ExpectedPayment> {
+function usePostOnce(): (path: string, body: object) => Promise<Order> {
   const keys = useRef(new Map<string, string>()).current;
   return async (path, body) => {
     const request = JSON.stringify([path, body]);
     const key = keys.get(request) ?? crypto.randomUUID();
     keys.set(request, key);
-    const order = await postIdempotent<ExpectedPayment>(path, body, key);
+    const order = await postIdempotent<Order>(path, body, key);
     keys.delete(request);
     return order;
   };
@@ -61,7 +61,7 @@ export function RequestPaymentButton({ apps }: { apps: App[] }): VNode {
 }
 
 /** Shows nothing unless the order is unpaid, could be prompted for, and has no prompt that is known to be open. */
-export function PromptButton({ order, onDone }: { order: ExpectedPayment; onDone(): void }): VNode | null {
+export function PromptButton({ order, onDone }: { order: Order; onDone(): void }): VNode | null {
   const postOnce = usePostOnce();
   const app = useSession().apps.find(({ id }) => id === order.app_id);
   const { id, status, push, phone_number, checkout_request_id } = order;

@@ -19,7 +19,7 @@ export function SearchBox({ term, onRepeat }: { term?: string; onRepeat?(): void
           name="q"
           type="search"
           aria-label="Phone, name, amount, receipt or reference"
-          placeholder="Phone, name, amount or receipt"
+          placeholder="Phone, name, receipt…"
           defaultValue={term}
           maxLength={1000}
           autocomplete="off"

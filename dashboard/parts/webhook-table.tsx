@@ -35,7 +35,7 @@ export function WebhookTable({ apps }: { apps: App[] }): VNode {
       {(webhooks) =>
         webhooks.length === 0 ? (
           <EmptyState icon="link" title="No webhooks yet">
-            Payments are recorded, but nobody is told until you add one.
+            Payments are recorded, but not sent anywhere until you add one.
           </EmptyState>
         ) : (
           <Table<Webhook>

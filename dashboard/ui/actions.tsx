@@ -7,7 +7,7 @@ import { toast } from './toast.tsx';
 interface ButtonProps {
   label: string;
   icon?: IconName;
-  /** Further classes. */
+  /** CSS classes, such as `primary`, `danger` or `small`. */
   variant?: string;
 }
 
@@ -32,7 +32,7 @@ interface DialogProps {
   title: string;
   submit: string;
   danger?: boolean;
-  /** An element that it gives is shown in place of the form. Otherwise the dialog closes. */
+  /** If it returns an element, that is shown in place of the form. Otherwise the dialog closes. */
   onSubmit(typed: FieldReader): Promise<unknown>;
   children: ComponentChildren;
 }

@@ -4,7 +4,7 @@ import { ApiError } from '../api/client.ts';
 import { asSentence } from '../logic/text.ts';
 import { Notice } from './layout.tsx';
 
-/** Gives what was typed under a name, trimmed. An unticked box gives the empty string. */
+/** Returns the trimmed value of the control with that name. For an unticked box that is the empty string. */
 export type FieldReader = (name: string) => string;
 
 /** The API's error, and the name of the control that it is about. */
@@ -18,7 +18,7 @@ interface FormProps {
   children?: ComponentChildren;
 }
 
-/** Controls are named as the API names its fields, so that a refusal appears at the one that caused it. */
+/** Controls are named as the API names its fields, so that an error is shown beside the one that caused it. */
 export function Form({ submit, danger, cancel, onSubmit, children }: FormProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const [busy, setBusy] = useState(false);
@@ -70,7 +70,7 @@ interface FieldProps
   required?: boolean;
   autocomplete?: string;
   optional?: boolean;
-  /** With `onValue` it is the value, and without it what the typing starts from. */
+  /** The current value if there is an `onValue`, and otherwise the initial one. */
   value?: string | null;
   onValue?(value: string): void;
   /** Makes it a select. */
@@ -83,17 +83,17 @@ export function Field({ label, hint, optional, value, onValue, options, rows, ty
   const id = useId();
   const formError = useContext(FormError);
   const problem = formError?.name === rest.name && asSentence(formError.problem);
-  const [own, setOwn] = useState(value ?? `${options?.[0]?.[0] ?? ''}`);
+  const [ownValue, setOwnValue] = useState(value ?? `${options?.[0]?.[0] ?? ''}`);
   useLayoutEffect(() => {
-    if (typeof value === 'string') setOwn(value);
+    if (typeof value === 'string') setOwnValue(value);
   }, [value]);
   // Browsers ignore `off` for passwords, and would put the saved API key into a field for another secret.
   const { autocomplete = type === 'password' ? 'new-password' : 'off' } = rest;
   const control = {
     ...rest,
     id,
-    value: onValue ? (value ?? '') : own,
-    onInput: ({ currentTarget }: { currentTarget: { value: string } }) => (onValue ?? setOwn)(currentTarget.value),
+    value: onValue ? (value ?? '') : ownValue,
+    onInput: ({ currentTarget }: { currentTarget: { value: string } }) => (onValue ?? setOwnValue)(currentTarget.value),
     'aria-invalid': Boolean(problem),
     'aria-describedby': `${id}-notes`,
   };
@@ -132,20 +132,20 @@ interface CheckboxProps {
   name?: string;
   label: ComponentChildren;
   hint?: string;
-  /** As a field's `value`. */
+  /** The current state if there is an `onValue`, and otherwise the initial one. */
   checked?: boolean;
   onValue?(checked: boolean): void;
 }
 
 export function Checkbox({ name, label, hint, checked = false, onValue }: CheckboxProps): VNode {
-  const [own, setOwn] = useState(checked);
+  const [ownValue, setOwnValue] = useState(checked);
   return (
     <label class="check">
       <input
         type="checkbox"
         name={name}
-        checked={onValue ? checked : own}
-        onChange={({ currentTarget }) => (onValue ?? setOwn)(currentTarget.checked)}
+        checked={onValue ? checked : ownValue}
+        onChange={({ currentTarget }) => (onValue ?? setOwnValue)(currentTarget.checked)}
       />
       <span>
         {label}

@@ -49,11 +49,10 @@ function suggestionFor(payment: UnmatchedPayment, order: Order): Suggestion | un
   const isNamed = isDuplicate || reasons.includes('prompt') || reasons.includes('reference');
   const isNearInTime =
     payment.time >= order.createdAt - EARLY_BY_AT_MOST && payment.time <= order.expiresAt + LATE_BY_AT_MOST;
-  // Many orders share a price, so the amount alone counts only if nothing else speaks against the order.
-  const isLikely =
-    reasons.length === 1 && reasons[0] === 'amount'
-      ? isNearInTime && !(order.phone && isAnotherPhone(order.phone, payment.phone))
-      : reasons.length > 0;
+  // Many orders share a price, and a regular customer has many orders. One such hint needs the time to fit too.
+  const isWeak = reasons.length === 1 && (reasons[0] === 'amount' || reasons[0] === 'phone');
+  const isOthersPhone = order.phone !== null && isAnotherPhone(order.phone, payment.phone);
+  const isLikely = isWeak ? isNearInTime && !isOthersPhone : reasons.length > 0;
   return (canAttach ? isLikely : isNamed && isNearInTime) ? { order, reasons, canAttach } : undefined;
 }
 
@@ -66,8 +65,10 @@ function reasonsFor(payment: UnmatchedPayment, order: Order): SuggestionReason[]
   const isSimilar = (own: string): boolean =>
     reference !== null && (isRespelling(own, reference) || ((phone || amount) && isOneTypoApart(own, reference)));
   const holds: Record<SuggestionReason, boolean> = {
-    possible_duplicate:
-      !!possibleDuplicateOf && promptAwaitingReceipt(order)?.checkoutRequestId === possibleDuplicateOf,
+    // The mark names one push, but the receipt may as well be that of another which it fits.
+    possible_duplicate: Boolean(
+      possibleDuplicateOf && promptAwaitingReceipt(order) && !findLinkObstacle(order, payment),
+    ),
     prompt: payment.orderId === order.id || checkoutIdsOf(order).some((id) => id === checkoutRequestId),
     reference: hasReference,
     similar_reference: !hasReference && referencesOf(order).some(isSimilar),

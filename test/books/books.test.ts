@@ -170,6 +170,34 @@ it('suggests the order that a payment falls short of, until it is attached', asy
   expect(await shop.receipts('matched=true')).toEqual(['USHORT0001']);
 });
 
+it('keeps currencies apart, and counts fees, refunds in parts, failed refunds and returned payouts', async () => {
+  const app = await suite.merchant.app('custom');
+  async function publish(type, transaction_id, day, data) {
+    const transaction_time = `2026-03-${day}T12:00:00Z`;
+    const body = { type, data: { transaction_id, transaction_time, currency: 'KWD', ...data } };
+    await suite.merchant.ok('POST', `/apps/${app.id}/events`, body);
+    await new Pump(suite.gateway).drain();
+  }
+  for (const id of ['BIG1', 'BIG2'])
+    await publish('payment.completed', id, 10, { amount: '900719925474.99', currency: 'USD' });
+  await publish('payment.completed', 'SALE', 10, { amount: '10.005', fee: '0.125' });
+  await publish('payment.pending', 'WAITING', 10, { amount: 7 });
+  await publish('refund.succeeded', 'PART1', 11, { amount: '4.001', parent_transaction_id: 'SALE' });
+  await publish('refund.succeeded', 'PART2', 12, { amount: '6.004', parent_transaction_id: 'SALE' });
+  await publish('refund.failed', 'LOST', 13, { amount: 1, currency: 'USD', parent_transaction_id: 'BIG1' });
+  await publish('payout.completed', 'WAGE', 14, { amount: 3, fee: 0.5 });
+  await publish('payout.completed', 'RETURNED', 15, { amount: 9 });
+  await publish('payout.reversed', 'RETURNED', 15, { amount: 9 });
+  const expected = [
+    '2026-03-10 KWD 1 10.005 0.000 0.000 0.125',
+    '2026-03-10 USD 2 1801439850949.98 0.00 0.00 0.00',
+    '2026-03-11 KWD 0 0.000 4.001 0.000 0.000',
+    '2026-03-12 KWD 0 0.000 6.004 0.000 0.000',
+    '2026-03-14 KWD 0 0.000 0.000 3.000 0.500',
+  ];
+  expect((await app.log(`summary?${MARCH}`)).map((day) => Object.values(day).join(' '))).toEqual(expected);
+});
+
 describe('days that the sweeper has rolled up', () => {
   const sales = Array.from({ length: 24 }, () => c2b({ TransTime: '20260310120000', TransAmount: '100.01' }));
   const TENTH = '2026-03-10 KES 24 2400.24 0.00 0.00 0.00';

@@ -75,6 +75,7 @@ test.each([
     undefined,
   ],
   ['its amount a month later', { amount: '950.00', time: NOW + 30 * DAY }, {}, undefined],
+  ['its phone a day earlier', { phone: '254700000201', time: NOW - DAY }, { phone: '254700000201' }, undefined],
   ['another currency', { reference: 'ORD-1042', currency: 'USD' }, {}, undefined],
   ['the amount of a paid order', { amount: '950.00' }, { status: 'completed' }, undefined],
 ])('a payment with %s', (_, payment, order, reasons) => expect(suggest(payment, order)[0]?.reasons).toEqual(reasons));

@@ -100,7 +100,7 @@ test("Home has today's money of every app and the month by day, two requests at 
     .hover();
   await shows(page.locator('figcaption'), /KES\s1,500\.30/);
 
-  await follow(page, 'Summary and export');
+  await follow(page, 'Summary');
   await page.getByLabel('Period').selectOption('Last 7 days');
   await shows(page, /KES\s2,200\.30/);
   await page.getByRole('table', { name: 'Totals by day' }).getByRole('link').first().click();
@@ -164,7 +164,7 @@ test('unmatched payments are attached to the suggested order, or to one chosen b
   await page.getByLabel('Order', { exact: true }).selectOption(unnamed.id);
   await page.getByLabel('Accept the difference').check();
   await press(page, 'Attach payment');
-  await shows(page, 'Every payment has its order');
+  await shows(page, 'No payment is unmatched');
   const matched = (await hook.receives(2)).map(({ json }) => json.data.expected_payment_id);
   expect(matched.sort()).toEqual([mistyped.id, unnamed.id].sort());
 });

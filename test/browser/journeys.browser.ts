@@ -262,7 +262,7 @@ test('the log of two apps is paged, filtered and exported', async () => {
   expect(await exported()).toHaveLength(30);
   await press(page, 'Show older');
   await shows(page, 'Showing all 30');
-  await fill(page, 'Reference', '=1+1');
+  await fill(page, 'Search', '=1+1');
   await page.keyboard.press('Enter');
   await shows(page, /Showing all 3$/);
   await page.getByLabel('App', { exact: true }).selectOption(`${apps[0].id}`);
@@ -273,7 +273,7 @@ test('the log of two apps is paged, filtered and exported', async () => {
   await shows(page, 'Nothing matches');
   await follow(page, 'Clear');
   await shows(page, 'Showing the latest 25');
-  expect(await page.getByLabel('Reference').inputValue()).toBe('');
+  expect(await page.getByLabel('Search').inputValue()).toBe('');
 });
 
 test('an order is made and cancelled, and an auto-response is saved', async () => {

@@ -66,7 +66,7 @@ const SCREENS: Screen[] = [
     'sums equal',
     pressing('Export for accountant', 'Download CSV'),
   ],
-  ['unmatched', () => '/unmatched', /Payment is KES\s50.00 short/],
+  ['unmatched', () => '/unmatched', /KES\s50.00 short/],
   ['dialog to attach', () => story(RECEIPTS.short), 'Accept the difference', pressing('Attach')],
   ['dialog to choose an order', () => story(RECEIPTS.short), 'Order', pressing('Choose another order')],
   ['story of a short payment', () => story(RECEIPTS.short), 'short for order ORD-1091'],

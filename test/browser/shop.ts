@@ -71,8 +71,13 @@ export async function openShop({ clock }: Gateway, merchant: Merchant) {
   await till.hook({ description: '#big-sales', format: 'slack', field: 'amount', comparator: 'gte', keyword: '5000' });
 
   // Earlier days, for the charts.
-  for (let number = 100; number < 130; number++)
-    await till.send(sale(number, clock.now() - ((number * 7) % 19) * 24 * HOUR));
+  for (let daysAgo = 1; daysAgo <= 20; daysAgo++) {
+    const data = {
+      ...{ transaction_id: `BANK-${daysAgo}`, amount: 30_000 + ((daysAgo * daysAgo * 7900) % 55_000), currency: 'KES' },
+      transaction_time: new Date(clock.now() - daysAgo * 24 * HOUR),
+    };
+    await merchant.ok('POST', `/apps/${others[3].id}/events`, { type: 'payment.completed', data });
+  }
   for (let hour = 0; hour < HOURS; hour++) {
     outage = hour === 7 || hour === 9;
     await till.send(sale(hour, clock.now()), 'confirmation');

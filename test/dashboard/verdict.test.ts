@@ -41,7 +41,7 @@ const verdicts = (record: object, deliveries: object[], facts = {}) =>
 const judge = (record: object, deliveries: object[]) => verdicts(record, deliveries)[0];
 
 test.each([
-  ['it arrived', {}, [{}, { webhook_id: 2 }], 'Paid. The webhook to Shop and Books was delivered'],
+  ['it arrived', {}, [{}, { webhook_id: 2 }], 'Paid. The webhooks to Shop and Books were delivered'],
   [
     'one of two gave up',
     {},

@@ -234,6 +234,9 @@ describe('the query for a push whose callback never came', () => {
     expect(await shop.log('transactions?matched=false')).toMatchObject([
       { transaction_id: payment.receipt, provider_details: { possible_duplicate_of: expect.stringMatching(/^ws_CO/) } },
     ]);
+    const [{ suggestions }] = await shop.log('unmatched');
+    const offered = suggestions.filter(({ reasons, can_attach }) => can_attach && reasons[0] === 'possible_duplicate');
+    expect(offered.map(({ order }) => order.reference).sort()).toEqual(['A', 'B']);
 
     const attach = (fields) => orders[0].post('attach', { transaction_id: payment.receipt, ...fields });
     expect((await attach({})).status).toBe(422);

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { post } from '../api/client.ts';
-import type { App, ExpectedPayment } from '../api/types.ts';
+import type { App, Order } from '../api/types.ts';
 import { callsDaraja } from '../logic/prompts.ts';
 import { takesPayments } from '../logic/providers.ts';
-import { EXPECTED_STATUS } from '../logic/statuses.ts';
+import { ORDER_STATUS } from '../logic/statuses.ts';
 import { link, navigate, type PageProps } from '../navigation.ts';
-import { expectedLayout } from '../parts/columns.tsx';
+import { orderLayout } from '../parts/columns.tsx';
 import { LogPage } from '../parts/log.tsx';
 import { RequestPaymentButton } from '../parts/prompts.tsx';
 import { useSession } from '../session.ts';
@@ -19,9 +19,9 @@ const LIFETIMES: [number, string][] = [
   [2_592_000, '30 days'],
 ];
 
-function ExpectButton({ apps }: { apps: App[] }): VNode {
+function NewOrderButton({ apps }: { apps: App[] }): VNode {
   async function create(typed: FieldReader): Promise<void> {
-    const { id } = await post<ExpectedPayment>(`/apps/${typed('app')}/payments`, {
+    const { id } = await post<Order>(`/apps/${typed('app')}/payments`, {
       ...Object.fromEntries(['amount', 'currency', 'reference', 'expires_in'].map((name) => [name, typed(name)])),
       phone_number: typed('phone_number') || null,
     });
@@ -50,13 +50,13 @@ function ExpectButton({ apps }: { apps: App[] }): VNode {
   );
 }
 
-export function ExpectedPayments({ query }: PageProps): VNode {
+export function Orders({ query }: PageProps): VNode {
   const session = useSession();
   const apps = session.apps.filter(takesPayments);
   const promptingApps = apps.filter(callsDaraja);
   const actions = (
     <>
-      <ExpectButton apps={apps} />
+      <NewOrderButton apps={apps} />
       {promptingApps.length > 0 && <RequestPaymentButton apps={promptingApps} />}
     </>
   );
@@ -68,9 +68,9 @@ export function ExpectedPayments({ query }: PageProps): VNode {
       log="payments"
       apps={apps}
       query={query}
-      statuses={EXPECTED_STATUS}
+      statuses={ORDER_STATUS}
       filters={[{ name: 'reference', label: 'Reference' }]}
-      layout={expectedLayout(session)}
+      layout={orderLayout(session)}
       empty={[
         'clock',
         'No orders yet',
