@@ -1,8 +1,7 @@
 import { type HttpResponse, type OutboundRequest, USER_AGENT } from '../domain/http.ts';
-import { readBody } from '../reading/body.ts';
-import { Fields } from '../reading/fields.ts';
+import type { Fields } from '../reading/fields.ts';
 import { readInternationalPhone } from '../reading/phone.ts';
-import { orNull, quoteSafely } from '../reading/unreadable.ts';
+import { quoteSafely } from '../reading/unreadable.ts';
 import type { SmsResult } from './driver.ts';
 
 /** A phone with `+`. A shortcode, sender name or `whatsapp:` address stays as it was sent. */
@@ -34,11 +33,7 @@ export function formPost(url: URL, headers: Record<string, string>, form: Record
   };
 }
 
-/** Empty if the answer cannot be read. */
-export const fieldsOf = (answer: HttpResponse): Fields =>
-  orNull(() => readBody({ body: Buffer.from(answer.body), contentType: null })) ?? new Fields();
-
 /** A server error may come after the text has gone out, so only "too many requests" is worth another try. */
-export function refusal(carrier: string, { status }: HttpResponse, explanation: string): SmsResult {
+export function sendRefused(carrier: string, { status }: HttpResponse, explanation: string): SmsResult {
   return { sent: false, reason: `${carrier} answered ${status}: ${quoteSafely(explanation)}`, retry: status === 429 };
 }

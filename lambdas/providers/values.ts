@@ -1,9 +1,15 @@
 // Fields that several providers send in the same way.
 import type { Details } from '../domain/transaction.ts';
 import { readAmount, readAmountIfGiven, readCurrency } from '../reading/amount.ts';
-import { type Fields, throwMissing } from '../reading/fields.ts';
+import { readBody } from '../reading/body.ts';
+import { Fields, throwMissing } from '../reading/fields.ts';
 import { readTime } from '../reading/time.ts';
+import { orNull } from '../reading/unreadable.ts';
 import type { Outcome } from './reports.ts';
+
+/** The fields of a provider's answer to a request from the gateway. Empty if it cannot be read. */
+export const answerFieldsOf = (text: string): Fields =>
+  orNull(() => readBody({ body: Buffer.from(text), contentType: null })) ?? new Fields();
 
 export const requiredCurrencyIn = (fields: Fields, name = 'currency'): string =>
   readCurrency(fields.value(name), name) ?? throwMissing(name);

@@ -1,7 +1,9 @@
-import { isDeepStrictEqual } from 'node:util';
 import { Collection, type CollectionLayout, type Encoded, type Stored } from './collection.ts';
 import { refreshCopy, wasLost, writeTombstone } from './config-copies.ts';
 import { type Key, stateTable } from './table.ts';
+
+// An `import` of this module would load all of its lazy exports, at every cold start of ipn.
+const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
 
 /** Thrown like any other failure of the table, so the work that needs the item waits and is tried again. */
 export class LostItem extends Error {

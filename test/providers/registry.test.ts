@@ -82,4 +82,6 @@ test('at a cold start, the ipn function loads no driver, profile, simulator or s
   expect(ofProviders.filter((path) => !/\/(intakes?|signature)\.ts$/.test(path))).toEqual([]);
   expect(ofProviders).toContain('lambdas/providers/pesapal/intake.ts');
   expect(loaded).not.toContain('valibot');
+  // Importing it loads all of its lazy exports. process.getBuiltinModule does not.
+  expect(loaded).not.toContain('node:util');
 });

@@ -8,7 +8,8 @@ import { orNull, quoteSafely } from '../../reading/unreadable.ts';
 import type { Driver, Reading, Sms, SmsResult } from '../driver.ts';
 import { ignored, processed, unknownWord, vocabulary } from '../reports.ts';
 import { credential, httpOrigin, settingsObject } from '../settings.ts';
-import { costIn, fieldsOf, formPost, partsIn, refusal, smsAddress } from '../sms.ts';
+import { costIn, formPost, partsIn, sendRefused, smsAddress } from '../sms.ts';
+import { answerFieldsOf } from '../values.ts';
 import { africastalkingIntake } from './intake.ts';
 
 const settings = settingsObject({
@@ -100,9 +101,9 @@ function readDeliveryReport(body: Fields): Reading {
 
 /** A 201 says only that the request was understood. Each recipient has a code of its own. */
 function readSendResult(answer: HttpResponse, sms: Sms, { from }: AfricasTalkingSettings): SmsResult {
-  const data = orNull(() => fieldsOf(answer).object('SMSMessageData'));
+  const data = orNull(() => answerFieldsOf(answer.body).object('SMSMessageData'));
   const recipient = orNull(() => data?.list('Recipients')[0]);
-  if (!recipient || !isSuccess(answer)) return refusal(CARRIER, answer, data?.text('Message') ?? answer.body);
+  if (!recipient || !isSuccess(answer)) return sendRefused(CARRIER, answer, data?.text('Message') ?? answer.body);
 
   const code = recipient.text('statusCode');
   const word = recipient.text('status') ?? '';

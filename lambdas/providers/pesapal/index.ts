@@ -13,10 +13,10 @@ import {
   unknownWord,
   wholeReversal,
 } from '../reports.ts';
-import { amountAndCurrencyIn, isUuid } from '../values.ts';
+import { amountAndCurrencyIn, answerFieldsOf, isUuid } from '../values.ts';
 import { ipnFieldsOf, pesapalIntake, TRACKING_ID } from './intake.ts';
 import { type PesapalSettings, pesapalSettings } from './settings.ts';
-import { answerFieldsOf, askForStatus } from './status-call.ts';
+import { askForStatus } from './status-call.ts';
 
 const REVERSED_CODE = '3';
 

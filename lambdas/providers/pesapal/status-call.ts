@@ -1,9 +1,9 @@
 import { type HttpClient, type HttpOutcome, isResponse, USER_AGENT } from '../../domain/http.ts';
 import { SECOND } from '../../domain/time.ts';
-import { readBody } from '../../reading/body.ts';
-import { Fields } from '../../reading/fields.ts';
-import { orNull, quoteSafely } from '../../reading/unreadable.ts';
+import type { Fields } from '../../reading/fields.ts';
+import { quoteSafely } from '../../reading/unreadable.ts';
 import type { Confirmation } from '../driver.ts';
+import { answerFieldsOf } from '../values.ts';
 import type { PesapalSettings } from './settings.ts';
 
 const LIVE = 'https://pay.pesapal.com/v3';
@@ -15,10 +15,6 @@ export const STATUS_PATH = '/api/Transactions/GetTransactionStatus';
 const TIMEOUT = 5 * SECOND;
 const MAX_ANSWER_BYTES = 32 * 1024;
 const HEADERS = { Accept: 'application/json', 'Content-Type': 'application/json', 'User-Agent': USER_AGENT };
-
-/** Empty if the text cannot be read. */
-export const answerFieldsOf = (text: string): Fields =>
-  orNull(() => readBody({ body: Buffer.from(text), contentType: null })) ?? new Fields();
 
 /** Asks Pesapal about an order. Any fault, wrong keys included, leaves the IPN waiting to be asked about again. */
 export async function askForStatus(

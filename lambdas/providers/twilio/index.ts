@@ -7,7 +7,8 @@ import { orNull } from '../../reading/unreadable.ts';
 import type { Driver, Inbound, Reading, Sms, SmsResult } from '../driver.ts';
 import { ignored, processed, unknownWord, vocabulary } from '../reports.ts';
 import { credential, httpOrigin, settingsObject } from '../settings.ts';
-import { costIn, fieldsOf, formPost, partsIn, refusal, smsAddress } from '../sms.ts';
+import { costIn, formPost, partsIn, sendRefused, smsAddress } from '../sms.ts';
+import { answerFieldsOf } from '../values.ts';
 import { twilioIntake } from './intake.ts';
 
 const settings = settingsObject({
@@ -97,9 +98,9 @@ function readMessage(body: Fields): Reading {
 }
 
 function readSendResult(answer: HttpResponse, sms: Sms): SmsResult {
-  const body = fieldsOf(answer);
+  const body = answerFieldsOf(answer.body);
   if (!isSuccess(answer) || statusOf(body.text('status')) === 'failed') {
-    return refusal('Twilio', answer, body.text('message') ?? body.text('error_message') ?? answer.body);
+    return sendRefused('Twilio', answer, body.text('message') ?? body.text('error_message') ?? answer.body);
   }
   // The answer repeats the text, so a long one is cut short and cannot be parsed. It was accepted all the same.
   const messageId = orNull(() => body.id('sid'));
