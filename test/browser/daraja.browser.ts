@@ -17,18 +17,19 @@ async function start(settings = {}) {
 test('requesting a payment, and prompting again after the customer cancels', async () => {
   const { daraja, page } = await start();
   const { prompts } = daraja.books;
+  const dialog = page.getByRole('dialog');
   await visit(page, '/expected');
   await press(page, 'Request a payment');
-  await fill(page, 'Phone', '0700 000 201');
-  await fill(page, 'Amount', '10.50');
-  await fill(page, 'Reference', 'INV-417');
+  await fill(dialog, 'Phone', '0700 000 201');
+  await fill(dialog, 'Amount', '10.50');
+  await fill(dialog, 'Reference', 'INV-417');
   await press(page, 'Send the prompt');
   await shows(page, 'This must be whole shillings');
   await inspect(page, 'request a payment');
 
   // The first answer is lost on its way back, and pressing again must not prompt twice.
   await page.route('**/payments', (route) => route.fetch().then(() => route.abort()), { times: 1 });
-  await fill(page, 'Amount', '1,500');
+  await fill(dialog, 'Amount', '1,500');
   await press(page, 'Send the prompt');
   await shows(page, 'The gateway did not answer');
   await press(page, 'Send the prompt');
@@ -74,7 +75,7 @@ test('trying the credentials, registering, and finding a lost payment', async ()
   await press(dialog, 'Cancel');
 
   await press(page, 'Register for Pull');
-  await fill(page, 'Nominated phone number', '0700000123');
+  await fill(dialog, 'Nominated phone number', '0700000123');
   await press(dialog, 'Register');
   await shows(page, 'is registered for Pull');
   const { receipt } = daraja.pay();
