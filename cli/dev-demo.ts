@@ -32,7 +32,7 @@ async function showPayments(
   confirmationUrl: string,
   mpesa: SimulatedMpesa,
 ): Promise<void> {
-  await demo.pay(confirmationUrl);
+  await Promise.all([demo.pay(confirmationUrl), demo.registerUrls(state, mpesa)]);
   const [pushed, found] = await Promise.all([demo.push(state), demo.findLostPayment(state, mpesa)]);
   console.log(
     `\nA prompt to ${pushed.payer_account} was paid: KES ${pushed.amount} for ${pushed.reference}, receipt ${pushed.transaction_id}.`,

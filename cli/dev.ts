@@ -30,7 +30,8 @@ function exitAfterCrash(error: unknown): never {
 
 function printStandIn(origin: string): void {
   const { pays, cancels, timesOut, paysWithCallbacksLost } = TEST_PHONES;
-  console.log(`Daraja stand-in ${JSON.stringify({ ...STAND_IN_SETTINGS, api_url: origin })}`);
+  // Not the demo's shortcode, whose payments another app would pull too.
+  console.log(`Daraja stand-in ${JSON.stringify({ ...STAND_IN_SETTINGS, shortcode: '600001', api_url: origin })}`);
   console.log(`Test phones     ${pays} pays, ${cancels} cancels, ${timesOut} times out,`);
   console.log(`                ${paysWithCallbacksLost} pays and its callbacks are lost`);
 }

@@ -92,7 +92,6 @@ export class Demo {
       provider: 'mpesa',
       settings: { daraja: { ...DARAJA_SETTINGS, api_url: this.gatewayOrigin } },
     });
-    await this.call(apiKey, `POST /apps/${app.id}/register-urls`, {});
     const webhook = await this.call<{ id: number; webhook_secret: string }>(apiKey, `POST /apps/${app.id}/webhooks`, {
       callback_url,
       description: "The local gateway's built-in receiver",
@@ -133,6 +132,12 @@ export class Demo {
 
   async confirmationUrl({ apiKey, appId }: DemoState): Promise<string> {
     return `${(await this.call<{ callback_url: string }>(apiKey, `GET /apps/${appId}`)).callback_url}/confirmation`;
+  }
+
+  /** The stand-in takes a shortcode's URLs once, and an app from a start without the demo may have come first. */
+  async registerUrls({ apiKey, appId }: DemoState, { books }: SimulatedMpesa): Promise<void> {
+    if (!books.registeredUrls[STAND_IN_SETTINGS.shortcode])
+      await this.call(apiKey, `POST /apps/${appId}/register-urls`, {});
   }
 
   /** Plays M-Pesa, and waits for the webhook. */

@@ -22,7 +22,7 @@ export async function reschedulePull(before: App, after: App): Promise<void> {
   const startsAnew = next?.everyMs && (!old?.everyMs || old.source !== next.source);
   await changePullState(after.id, (state = newPullState(after.id, settings.source)) => ({
     ...state,
-    scheduledSince: startsAnew ? now : state.scheduledSince,
+    scheduledSince: startsAnew ? now : (state.scheduledSince ?? now),
     wasRequested: false,
     rereadSettingsAt,
     dueAt: Math.min(state.dueAt ?? rereadSettingsAt, rereadSettingsAt),
@@ -31,11 +31,13 @@ export async function reschedulePull(before: App, after: App): Promise<void> {
 }
 
 /** If a run is under way, this one follows it. */
-export async function requestPull(appId: number, { source }: PullSettings, since: number): Promise<PullState> {
+export async function requestPull(appId: number, { source, everyMs }: PullSettings, since: number): Promise<PullState> {
   const requested = await changePullState(appId, (state = newPullState(appId, source)) => ({
     ...state,
     requestedSince: Math.min(state.requestedSince ?? since, since),
     wasRequested: true,
+    // A restore can bring back an app's `pull_every` without its schedule.
+    scheduledSince: state.scheduledSince ?? (everyMs && since),
     dueAt: state.lease?.until ?? Date.now(),
   }));
   await enqueueBestEffort('match', { kind: 'pull', appId }, appId);

@@ -1,3 +1,4 @@
+import { DeleteItemCommand } from '@aws-sdk/client-dynamodb';
 import { afterEach, describe, expect, it } from '@jest/globals';
 import { darajaError, startDaraja } from '../../harness/daraja.ts';
 import { ALL_ACTIVITIES } from '../../harness/gateway.ts';
@@ -162,6 +163,19 @@ describe('Pull on a schedule', () => {
     daraja.intercept(null);
     await nextRun();
     expect([await receipts(), (await state()).status]).toEqual([receiptsOf(first, second), 'working']);
+  });
+
+  it('says that its schedule is lost, and gets it back from a pull on demand', async () => {
+    const { daraja, app, pull, state, receipts } = await connected({ pull_every: 60 });
+    const Key = { pk: { S: `pull#${app.id}` }, sk: { S: 'pull' } };
+    await suite.gateway.clients.dynamodb.send(
+      new DeleteItemCommand({ TableName: suite.gateway.tableNames.state, Key }),
+    );
+    expect(await state()).toMatchObject({ status: 'failing', reason: expect.stringMatching(/schedule is missing/) });
+    await pull();
+    const payment = daraja.pay();
+    await pass(MINUTE + SECOND);
+    expect(await receipts()).toEqual([payment.receipt]);
   });
 
   it('logs a row that is no payment once, however often it is listed', async () => {

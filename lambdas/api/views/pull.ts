@@ -18,6 +18,7 @@ type PullView = v.InferOutput<typeof pullSchema>;
 
 const UNPROVEN =
   'Pull has not listed any payment yet. Daraja gives the same empty answer for a shortcode that is not registered for Pull';
+const NO_SCHEDULE = 'The schedule is missing, as it can be after a restore. Pull once to start it again';
 const IDLE =
   'Pull has listed no payment for 48 hours, so the time since then counts as checked only once it lists another';
 
@@ -25,7 +26,7 @@ export function pullView(settings: PullSettings | undefined, state: PullState | 
   const findings = state && state.source === settings?.source ? state : noFindings('');
   const { checkedUntil, missed, run } = findings;
   return {
-    ...statusOf(settings, state?.wasRequested ?? false, findings),
+    ...statusOf(settings, state, findings),
     checked_until: isoOrNull(checkedUntil),
     running: Boolean(state?.requestedSince || (run && (run.failures === 0 || state?.lease))),
     missed: missed && { from: iso(missed.from), until: iso(missed.until) },
@@ -34,11 +35,12 @@ export function pullView(settings: PullSettings | undefined, state: PullState | 
 
 function statusOf(
   settings: PullSettings | undefined,
-  wasRequested: boolean,
+  state: PullState | undefined,
   { failure, proof, checkedUntil, lastRunUntil }: PullFindings,
 ): Pick<PullView, 'status' | 'reason'> {
   if (!settings) return { status: 'off', reason: 'The app has no daraja settings' };
-  if (!settings.everyMs && !wasRequested) return { status: 'off', reason: 'daraja.pull_every is not set' };
+  if (!settings.everyMs && !state?.wasRequested) return { status: 'off', reason: 'daraja.pull_every is not set' };
+  if (settings.everyMs && !state?.scheduledSince) return { status: 'failing', reason: NO_SCHEDULE };
   if (failure) return { status: 'failing', reason: failure };
   if (!proof) return { status: 'unproven', reason: UNPROVEN };
   return { status: 'working', reason: checkedUntil !== null && checkedUntil !== lastRunUntil ? IDLE : null };

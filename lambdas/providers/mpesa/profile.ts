@@ -98,7 +98,11 @@ export const mpesaProfile: Profile = {
         ['ValidationURL', validationUrl],
       ],
     },
-    { title: 'STK push', text: 'Send this with every request.', urls: [['CallBackURL', callbackUrl]] },
+    {
+      title: 'STK push',
+      text: 'Send this with every request of your own. Prompts that the gateway sends need nothing.',
+      urls: [['CallBackURL', callbackUrl]],
+    },
     {
       title: 'Payouts, reversals and queries',
       text: 'Send the matching pair with every request.',
