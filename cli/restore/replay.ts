@@ -1,6 +1,9 @@
 import { type Callback, NO_SUCH_APP, reopenCallback } from '../../lambdas/domain/callback.ts';
+import { DAY } from '../../lambdas/domain/time.ts';
 import { awaitAll, chunks } from '../../lambdas/platform/async.ts';
+import { replayKey } from '../../lambdas/store/apps.ts';
 import { callbackAttributes } from '../../lambdas/store/callbacks.ts';
+import { sentEventKey } from '../../lambdas/store/sent-events.ts';
 import type { Item } from '../../lambdas/store/table.ts';
 import { showProgress } from '../output.ts';
 import { documentOf, itemWith } from './items.ts';
@@ -10,9 +13,24 @@ import { PAGE_SIZE } from './table.ts';
 
 /* Payments that came after the state backup are recorded by processing their callbacks again. */
 
+/** Longer than a restore and its replay take. For this long, each event costs the matcher one more read. */
+const REPLAY_TIME = 7 * DAY;
+
+/** Keeps the replay from sending an event to a webhook that has had it. */
+export async function noteSentEvents({ live }: Tables, survey: Survey, appIds: number[], now: number): Promise<void> {
+  if (survey.backupTime === undefined) return;
+  const sent = [...new Map([...survey.backup.log.sentEvents, ...survey.live.log.sentEvents]).values()];
+  for (const some of chunks(sent, PAGE_SIZE)) {
+    await awaitAll(some.map(({ ttl, ...event }) => live.log.put(itemWith(sentEventKey(event.id), event, { ttl }))));
+  }
+  for (const some of chunks(appIds, PAGE_SIZE)) {
+    await awaitAll(some.map((appId) => live.state.put(itemWith(replayKey(appId), { until: now + REPLAY_TIME }))));
+  }
+}
+
 function reopen(callback: Callback, now: number): Callback | undefined {
-  // Its deliveries exist, so it sends nothing. Its origin was checked against the settings of that time.
-  if (callback.status === 'processed') return { ...reopenCallback(callback, now), quiet: true, originChecked: true };
+  // Its origin was checked against the settings of that time.
+  if (callback.status === 'processed') return { ...reopenCallback(callback, now), originChecked: true };
   const wasAppLost = callback.status === 'rejected' && callback.reason === NO_SUCH_APP;
   return wasAppLost ? reopenCallback(callback, now) : undefined;
 }

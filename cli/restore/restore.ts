@@ -8,7 +8,7 @@ import { catchSweeperUp, discardRollups, dropUnreadableDerivedItems } from './de
 import { roleOf } from './items.ts';
 import { createTable, openTables, type TableNames } from './open-tables.ts';
 import { type ConfigDecision, labelOf, planConfig } from './plan-config.ts';
-import { replayCallbacks } from './replay.ts';
+import { noteSentEvents, replayCallbacks } from './replay.ts';
 import { announceConfig, restoreConfig } from './restore-config.ts';
 import { type Survey, surveyTables } from './survey.ts';
 import { nameOfKey } from './table.ts';
@@ -74,6 +74,8 @@ export async function restore(
   const counters = await raiseCounters(tables, survey, Date.now());
   await dropUnreadableDerivedItems(tables, survey);
   await catchSweeperUp(tables, survey, surveyedAt);
+  const appIds = survivingAppIds(decisions);
+  await noteSentEvents(tables, survey, appIds, Date.now());
 
   const damaged = damagedItems(survey, decisions);
   let replayed = 0;
@@ -86,7 +88,7 @@ export async function restore(
   // The state comes first, so that a replayed callback finds its payment.
   const items = { state: await copy('state'), log: await copy('log') };
   replayed += await replayCallbacks(tables, survey, Date.now());
-  await discardRollups(tables, survey, survivingAppIds(decisions));
+  await discardRollups(tables, survey, appIds);
   await restoreConfig(tables, survey, decisions);
 
   return {

@@ -1,7 +1,9 @@
+import type { Delivery } from '../../lambdas/domain/delivery.ts';
 import { timeOf } from '../../lambdas/domain/ids.ts';
 import { HOUR } from '../../lambdas/domain/time.ts';
 import { isExpired } from '../../lambdas/store/collection.ts';
 import { FORMAT } from '../../lambdas/store/document.ts';
+import type { SentEvent } from '../../lambdas/store/sent-events.ts';
 import type { Item, Key } from '../../lambdas/store/table.ts';
 import { WATERMARK_KEY, type Watermark } from '../../lambdas/store/watermark.ts';
 import { CommandError } from '../errors.ts';
@@ -21,6 +23,8 @@ export interface TableSurvey {
   unindexed: Item[];
   /** The callbacks from `Survey.replayFrom` on. */
   recentCallbacks: Key[];
+  /** The events that have deliveries from that time on, by id, and when those expire. */
+  sentEvents: Map<string, SentEvent & { ttl: number }>;
 }
 
 export interface Survey {
@@ -50,6 +54,7 @@ export async function surveyTables({ live, backup }: Tables, isOverwritten: (key
       unreadable: new Map(),
       unindexed: [],
       recentCallbacks: [],
+      sentEvents: new Map(),
     };
     let count = 0;
     for await (const page of table?.pages() ?? []) {
@@ -85,6 +90,10 @@ function addItem(found: TableSurvey, item: Item, replayFrom: number): void {
   else if (isUnreadable(item)) found.unreadable.set(nameOfKey(item), key);
   else if (item.job !== undefined && item.duePk === undefined) found.unindexed.push(item);
   else if (isCallbackSince(item, replayFrom)) found.recentCallbacks.push(key);
+
+  const isRecentDelivery = item.pk.startsWith('dlv#') && timeOf(item.sk) >= replayFrom;
+  const event = isRecentDelivery ? documentOf<Delivery>(item)?.event : undefined;
+  if (event) found.sentEvents.set(event.id, { id: event.id, timestamp: event.timestamp, ttl: Number(item.ttl) });
 }
 
 const laterFormat = (table: string | undefined, item: Item): CommandError =>

@@ -14,6 +14,7 @@ import { embedItem, encodeItem } from '../store/collection.ts';
 import { createDelivery } from '../store/deliveries.ts';
 import { logEvent } from '../store/event-log.ts';
 import { getOrder } from '../store/orders.ts';
+import { withFirstTimestamps } from '../store/sent-events.ts';
 import { claimText } from '../store/texted-payments.ts';
 import type { MatchContext } from './context.ts';
 
@@ -45,7 +46,7 @@ export async function fanOut(
   const { id: appId, accountId } = config.app;
   const send = async (recipient: Recipient): Promise<void> =>
     dispatch(await deliveryTo(recipient, { appId, accountId }, source), recipient.webhook, context);
-  for (const event of events) {
+  for (const event of await withFirstTimestamps(events, config.replayUntil)) {
     if (source.published || isLateEvent(event)) await logEvent({ appId, event, unjournaled: source.unjournaled });
     const recipients = [
       ...(await matchingWebhooks(config, event)),

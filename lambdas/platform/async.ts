@@ -33,7 +33,7 @@ export async function awaitAll<Value>(work: Iterable<Promise<Value>>): Promise<V
   });
 }
 
-/** How long items wait for others that are expected. */
+/** The longest that `coalesce` holds its first batch for the expected items. */
 const LINGER_MS = 25;
 
 /**

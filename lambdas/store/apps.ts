@@ -115,7 +115,11 @@ export interface AppConfig {
   app: App;
   webhooks: Webhook[];
   autoResponses: AutoResponse[];
+  /** Set by a restore: an event from before this time may have been sent already. See sent-events.ts. */
+  replayUntil?: number;
 }
+
+export const replayKey = (appId: number): Key => ({ pk: appPartition(appId), sk: 'replay' });
 
 export async function readAppConfig(appId: number): Promise<AppConfig | undefined> {
   const items = await Array.fromAsync(stateTable.query({ partition: appPartition(appId) }));
@@ -123,5 +127,6 @@ export async function readAppConfig(appId: number): Promise<AppConfig | undefine
     items.filter(({ sk }) => sk.startsWith(prefix)).flatMap((item) => decodeItem<Value>(item)?.value ?? []);
   // The second read tells an app that never existed, or was deleted, from one that the table has lost.
   const app = under<App>('app')[0] ?? (await getApp(appId));
-  return app && { app, webhooks: under('webhook#'), autoResponses: under('response#') };
+  const replayUntil = under<{ until: number }>('replay')[0]?.until;
+  return app && { app, webhooks: under('webhook#'), autoResponses: under('response#'), replayUntil };
 }

@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { client, newMerchant, post } from '../../harness/merchant.ts';
 import { c2b } from '../../harness/mpesa.ts';
 import { receiver } from '../../harness/receiver.ts';
-import { DAY, HOUR } from '../../lambdas/domain/time.ts';
+import { DAY, HOUR, MINUTE } from '../../lambdas/domain/time.ts';
 import { failure } from '../cli/command.ts';
 import { backUp, damage, loseTable, restore, runRestore } from './disasters.ts';
 import { endpoint, loseEverything, newId, pay, payment, useRig } from './rig.ts';
@@ -69,6 +69,37 @@ test('a lost state table comes back with every payment, and with nothing that wa
   expect((await merchant.list('/apps')).map(({ id }) => id)).toEqual([laterApp.id, app.id]);
   expect([(await merchant.app()).id, (await newKey()).id]).toEqual([laterApp.id + 1, laterKey.id + 1]);
   expect((await app.log('transactions'))[0].id).toBeGreaterThan(lastRecordId);
+});
+
+test('an order that was paid after the backup is completed again, and its shop is told only once', async () => {
+  const { gateway, merchant, pump } = rig;
+  const app = await merchant.app('mpesa', { merge_window: 20 });
+  const hook = await app.hook({ events: ['payment.completed', 'payment.matched', 'payment.expired'] });
+  const [receipt, heldBack] = [newId(), newId()];
+  const fields = { amount: 1500, currency: 'KES', reference: receipt, expires_in: 600 };
+  const order = await merchant.ok('POST', `/apps/${app.id}/payments`, fields);
+  await pump.drain();
+  const backup = await backUp(gateway);
+  await app.send(payment(receipt));
+  await pump.drain();
+  await pump.pass(MINUTE);
+  // This one is recorded, but the table is lost before its merge window ends.
+  await app.send(payment(heldBack));
+  await pump.drain();
+  await loseEverything(gateway);
+  await damage(gateway, 'state', new RegExp(`^(txn|expects|app)#${app.id}[# ]|^expected#${order.id} `));
+  gateway.clock.advance(HOUR);
+
+  await restore(gateway, ...backup.state);
+  await pump.settle();
+  await pump.pass(HOUR);
+  await pump.settle();
+  expect((await merchant.ok('GET', `/payments/${order.id}`)).status).toBe('completed');
+  expect(hook.got.map(({ json }) => `${json.data.transaction_id} ${json.type}`).sort()).toEqual([
+    `${receipt} payment.completed`,
+    `${receipt} payment.matched`,
+    `${heldBack} payment.completed`,
+  ]);
 });
 
 test('counters that are lost go on from their copies, even before a restore', async () => {
