@@ -12,7 +12,7 @@ export interface Resources {
   readonly schedules: Schedules;
 }
 
-/** A permission together with the variables that name its resource, so that no function has one without the other. */
+/** IAM statements, with the environment variables that name their resources. A function always gets both. */
 export interface Access {
   readonly statements: readonly PolicyStatement[];
   readonly variables: Partial<Environment>;

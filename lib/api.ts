@@ -57,7 +57,7 @@ export class Api extends Construct {
     });
   }
 
-  /** A step of its own, because the functions need `origin` before they exist. */
+  /** Separate from the constructor, because the functions are given `origin` and so are created after the API. */
   routeTo(functions: Readonly<Record<FunctionName, IFunction>>): void {
     for (const name of Object.keys(ROUTES) as (keyof typeof ROUTES)[]) {
       const integration = new HttpLambdaIntegration(constructId(name), functions[name], {

@@ -95,7 +95,7 @@ export class Functions extends Construct {
       applicationLogLevelV2: lambda.ApplicationLogLevel.INFO,
       // Workers queue their own follow-ups, which Lambda would take for a runaway loop after 16 rounds.
       recursiveLoop: spec.consumes && lambda.RecursiveLoop.ALLOW,
-      ...(spec.callsOut && props.network?.admit(role)),
+      ...(spec.callsOut && props.network?.placeInVpc(role)),
     });
   }
 

@@ -36,8 +36,8 @@ export class Network extends Construct {
     });
   }
 
-  /** Lets Lambda attach a function with this role, and gives the props that place it. */
-  admit(role: Role): Pick<FunctionOptions, 'vpc' | 'vpcSubnets' | 'securityGroups'> {
+  /** Lets Lambda attach a function with this role, and returns the props that put it in the VPC. */
+  placeInVpc(role: Role): Pick<FunctionOptions, 'vpc' | 'vpcSubnets' | 'securityGroups'> {
     role.addToPolicy(new PolicyStatement({ actions: NETWORK_INTERFACE_ACTIONS, resources: ['*'] }));
     Validations.of(role).acknowledge({
       id: 'AwsSolutions-IAM5[Resource::*]',

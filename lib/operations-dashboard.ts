@@ -28,7 +28,10 @@ export function createOperationsDashboard(gateway: MonitoredGateway, alarms: rea
       [new AlarmStatusWidget({ title: 'Alarms', alarms: [...alarms], width: FULL_WIDTH })],
       [
         graph('Callbacks', counts('Callbacks', 'CallbacksUnreadable', 'CallbacksRejected')),
-        graph('Trouble at intake', [...counts('CallbacksDegraded', 'CallbacksRefused'), gateway.metricServerErrors()]),
+        graph('Failures to take callbacks', [
+          ...counts('CallbacksDegraded', 'CallbacksRefused'),
+          gateway.metricServerErrors(),
+        ]),
         graph('API response time', responseTimes),
       ],
       [

@@ -14,11 +14,11 @@ import type { SecretName } from './function-specs.ts';
 import { constructId } from './names.ts';
 
 /** Survives `cdk destroy`, but leaves no orphan behind a failed first deployment. */
-const KEEP = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
+const RETAIN_DATA = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
 
 const stringKey = (name: string): Attribute => ({ name, type: AttributeType.STRING });
 
-/** What cannot be made again. Renaming or moving anything here replaces it with an empty one. */
+/** The tables and secrets. Renaming or moving one changes its logical id, and CloudFormation then makes an empty one. */
 export class Storage extends Construct {
   readonly tables: Readonly<Record<TableName, TableV2>>;
   readonly secrets: Readonly<Record<SecretName, Secret>>;
@@ -44,7 +44,7 @@ export class Storage extends Construct {
       })),
       timeToLiveAttribute,
       pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: true },
-      removalPolicy: KEEP,
+      removalPolicy: RETAIN_DATA,
     });
   }
 
@@ -53,7 +53,7 @@ export class Storage extends Construct {
       description,
       // Editing these options makes CloudFormation generate a new value, and stored secrets would become unreadable.
       generateSecretString: { passwordLength: 48, excludePunctuation: true },
-      removalPolicy: KEEP,
+      removalPolicy: RETAIN_DATA,
     });
     Validations.of(secret).acknowledge({
       id: 'AwsSolutions-SMG4',

@@ -41,7 +41,7 @@ const LINGER_MS = 25;
  * so by default there is no added wait. Items that arrive while a batch is being handled form the next one.
  */
 export function coalesce<Item>(handle: (items: Item[]) => Promise<void>, expected = 1): (item: Item) => Promise<void> {
-  let last: Promise<unknown> = Promise.resolve();
+  let previousBatch: Promise<unknown> = Promise.resolve();
   let missing = expected;
   const allHere = Promise.withResolvers<void>();
   let waiting: { items: Item[]; done: Promise<void> } | undefined;
@@ -49,13 +49,14 @@ export function coalesce<Item>(handle: (items: Item[]) => Promise<void>, expecte
     if (--missing === 0) allHere.resolve();
     if (!waiting) {
       const items: Item[] = [];
-      const turn = missing > 0 ? Promise.all([last, Promise.race([allHere.promise, sleep(LINGER_MS)])]) : last;
-      const done = turn.then(() => {
+      const ready =
+        missing > 0 ? Promise.all([previousBatch, Promise.race([allHere.promise, sleep(LINGER_MS)])]) : previousBatch;
+      const done = ready.then(() => {
         waiting = undefined;
         return handle(items);
       });
       waiting = { items, done };
-      last = done.catch(() => undefined);
+      previousBatch = done.catch(() => undefined);
     }
     waiting.items.push(item);
     return waiting.done;

@@ -8,7 +8,7 @@ const TAG_BYTES = 16;
 
 const key = async (): Promise<Buffer> => hash('sha256', await cachedSecret('ENCRYPTION_KEY_ARN'), 'buffer');
 
-/** Whose secret it is. It is authenticated with the value, so a secret copied to another item does not open. */
+/** The item that a secret belongs to. It is part of the encryption, so a secret copied to another item does not decrypt. */
 export type Owner = `${'account' | 'app' | 'webhook' | 'payment' | 'daraja'}/${string | number}`;
 
 export async function seal<Value>(value: Value, owner: Owner): Promise<Sealed<Value>> {

@@ -4,7 +4,7 @@ import { publishMetrics } from './metrics.ts';
 
 export type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
 
-/** What every function shares. */
+/** Wraps a handler so that its metrics are published, whether it returns or throws. */
 export function lambdaHandler<Event, Result>(handle: Handler<Event, Result>): Handler<Event, Result> {
   return middy<Event, Result>({ timeoutEarlyInMillis: 0 })
     .after(publishMetrics)

@@ -1,8 +1,8 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 
-let made: Logger | undefined;
+let instance: Logger | undefined;
 /** Most functions never log, so none pays for a logger at its cold start. */
-const logger = (): Logger => (made ??= new Logger());
+const logger = (): Logger => (instance ??= new Logger());
 
 /** Only ids go with a log line: bodies, URLs and records hold payers' details and secrets. */
 type Ids = Record<string, string | number | undefined>;

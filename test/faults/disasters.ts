@@ -7,8 +7,10 @@ import {
 } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { expect, jest } from '@jest/globals';
+import { restore as restoreTables } from '../../cli/restore/restore.ts';
 import type { Gateway } from '../../harness/gateway.ts';
 import { eventually } from '../../harness/wait.ts';
+import { createClients } from '../../local/engines/clients.ts';
 import { run } from '../cli/command.ts';
 import { seed } from './seeded-logs.ts';
 
@@ -75,6 +77,25 @@ export async function runRestore({ endpoints, clock }: Gateway, ...flags: string
     return await run(['restore', '--state-table', 'state', '--log-table', 'log', ...flags], { env });
   } finally {
     time.mockRestore();
+  }
+}
+
+/** Restores until a write fails, as one does when the connection drops. False if it needed no more writes than that. */
+export async function restoreInterrupted({ endpoints }: Gateway, writes: number, options: object) {
+  const { dynamodb, sqs } = createClients(endpoints);
+  let left = writes;
+  dynamodb.middlewareStack.add((next, { commandName }) => (request) => {
+    if (commandName === 'PutItemCommand' && left-- <= 0) throw new Error('Interrupted');
+    return next(request);
+  });
+  try {
+    await restoreTables(dynamodb, { stateTable: 'state', logTable: 'log', ...options }, async () => undefined);
+    return false;
+  } catch (error) {
+    expect(error.message).toBe('Interrupted');
+    return true;
+  } finally {
+    for (const client of [dynamodb, sqs]) client.destroy();
   }
 }
 

@@ -4,7 +4,7 @@ import { c2b } from '../../harness/mpesa.ts';
 import { receiver } from '../../harness/receiver.ts';
 import { DAY, HOUR, MINUTE } from '../../lambdas/domain/time.ts';
 import { failure } from '../cli/command.ts';
-import { backUp, damage, loseTable, restore, runRestore } from './disasters.ts';
+import { backUp, damage, loseTable, restore, restoreInterrupted, runRestore } from './disasters.ts';
 import { endpoint, loseEverything, newId, pay, payment, useRig } from './rig.ts';
 
 const rig = useRig();
@@ -227,6 +227,29 @@ test('with both tables lost, keys and webhooks wait for consent, ids jump, and t
   expect([hook.receipts(), deletedHook.receipts()]).toEqual([receipts, []]);
   expect((await merchant.app()).id).toBeGreaterThan(laterApp.id);
   expect((await newMerchant(gateway)).id).toBeGreaterThan(laterAccount.id);
+});
+
+test('a restore that is interrupted again and again still withholds the same, and ends with everything', async () => {
+  const { gateway, merchant, pump } = rig;
+  const app = await merchant.app();
+  const [hook, revoked] = [await endpoint(app), await newKey()];
+  const receipts = await paid(app, 2);
+  const backup = await backUp(gateway);
+  const apps = await merchant.list('/apps');
+  await merchant.ok('DELETE', `/keys/${revoked.id}`);
+  for (const table of ['state', 'log']) await damage(gateway, table, /./);
+
+  const include = ['key:1', `webhook:${hook.id}`];
+  const options = { stateBackup: backup.state[1], logBackup: backup.log[1], include };
+  for (const writes of [1, 5, 20, 50, 90, 140]) expect(await restoreInterrupted(gateway, writes, options)).toBe(true);
+  expect((await restore(gateway, ...backup.both, '--include', ...include)).withheld).toContain(`key:${revoked.id}`);
+  await pump.settle();
+  expect(await merchant.list('/apps')).toEqual(apps);
+  expect([await receiptsOf(app), hook.receipts(), await statusWith(revoked.api_key)]).toEqual([
+    receipts,
+    receipts,
+    401,
+  ]);
 });
 
 test('wrong tables and flags are refused before anything is written', async () => {
