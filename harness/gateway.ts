@@ -2,7 +2,6 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type AttributeValue, paginateScan } from '@aws-sdk/client-dynamodb';
-import { GetQueueAttributesCommand, PurgeQueueCommand } from '@aws-sdk/client-sqs';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
 import type { TableName } from '../lambdas/store/schema.ts';
 import { type QueueName, WORK_QUEUE_NAMES } from '../lib/function-specs.ts';
@@ -58,9 +57,15 @@ async function items({ clients, tableNames }: Runtime, table: TableName) {
   return found.map((item) => unmarshall(item));
 }
 
-async function queueDepth({ clients, queueUrls }: Runtime, queue: QueueName) {
-  const command = new GetQueueAttributesCommand({ QueueUrl: queueUrls[queue], AttributeNames: ['All'] });
-  const { Attributes = {} } = await clients.sqs.send(command);
+/** Performs an SQS operation on a queue, bypassing interceptors, and returns the response's body. */
+export async function callQueue({ engines, queueUrls }: Runtime, queue: QueueName, operation: string, input = {}) {
+  const { status, body } = await engines.sqs.call(operation, { QueueUrl: queueUrls[queue], ...input });
+  if (status !== 200) throw new Error(`${operation} on the ${queue} queue failed: ${JSON.stringify(body)}`);
+  return body;
+}
+
+async function queueDepth(runtime: Runtime, queue: QueueName) {
+  const { Attributes } = await callQueue(runtime, queue, 'GetQueueAttributes', { AttributeNames: ['All'] });
   return {
     waiting: Number(Attributes.ApproximateNumberOfMessages),
     inFlight: Number(Attributes.ApproximateNumberOfMessagesNotVisible),
@@ -119,7 +124,7 @@ async function startObserved(
     items: (table) => items(runtime, table),
     queueDepth: (queue) => queueDepth(runtime, queue),
     async purge(queue) {
-      await runtime.clients.sqs.send(new PurgeQueueCommand({ QueueUrl: runtime.queueUrls[queue] }));
+      await callQueue(runtime, queue, 'PurgeQueue');
     },
     async restart(changes) {
       await stopAndCheckRoles();

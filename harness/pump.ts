@@ -1,8 +1,8 @@
-import { DeleteMessageBatchCommand, type Message, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
+import type { Message } from '@aws-sdk/client-sqs';
 import { MINUTE, SECOND } from '../lambdas/domain/time.ts';
 import { type QueueName, WORK_QUEUE_NAMES, type WorkQueueName } from '../lib/function-specs.ts';
 import { sqsRecordOf, successfulMessages } from '../local/services/queue-poller.ts';
-import type { Gateway } from './gateway.ts';
+import { callQueue, type Gateway } from './gateway.ts';
 
 /** Longer than every queue's visibility timeout and every lease. */
 export const REDELIVERY = 140 * SECOND;
@@ -23,10 +23,8 @@ export class Pump {
 
   /** Receives up to ten messages, as a poller would. */
   async take(queue: QueueName): Promise<Message[]> {
-    const { clients, queueUrls } = this.#gateway;
-    const request = { QueueUrl: queueUrls[queue], MaxNumberOfMessages: 10 };
-    const command = new ReceiveMessageCommand({ ...request, MessageSystemAttributeNames: ['All'] });
-    return (await clients.sqs.send(command)).Messages ?? [];
+    const request = { MaxNumberOfMessages: 10, MessageSystemAttributeNames: ['All'] };
+    return (await callQueue(this.#gateway, queue, 'ReceiveMessage', request)).Messages ?? [];
   }
 
   /** Invokes the queue's worker with these messages. Returns those that succeeded, without deleting them. */
@@ -42,9 +40,8 @@ export class Pump {
 
   async remove(queue: QueueName, messages: Message[]): Promise<void> {
     if (messages.length === 0) return;
-    const { clients, queueUrls } = this.#gateway;
     const Entries = messages.map(({ ReceiptHandle }, index) => ({ Id: String(index), ReceiptHandle }));
-    await clients.sqs.send(new DeleteMessageBatchCommand({ QueueUrl: queueUrls[queue], Entries }));
+    await callQueue(this.#gateway, queue, 'DeleteMessageBatch', { Entries });
   }
 
   /** Runs all that is due now, and all that follows from it. Returns the number of messages handled. */

@@ -4,6 +4,7 @@ import type { Activity } from './background.ts';
 import type { Clock } from './clock.ts';
 import type { SimulatedMpesa } from './daraja/mpesa.ts';
 import type { Clients } from './engines/clients.ts';
+import type { Engine, EngineName } from './engines/engine.ts';
 import type { Endpoints } from './functions/local-function.ts';
 import type { Log } from './log.ts';
 import type { Interceptor } from './services/aws-call.ts';
@@ -58,6 +59,8 @@ export interface Runtime {
   readonly queueUrls: Readonly<Record<QueueName, string>>;
   /** SDK clients that call the engines directly, bypassing interceptors. */
   readonly clients: Clients;
+  /** The same without HTTP, for code that makes many calls. */
+  readonly engines: Readonly<Record<EngineName, Pick<Engine, 'call'>>>;
   /** The origins of the DynamoDB and SQS engines, and of the server for the other services. */
   readonly endpoints: Endpoints;
   readonly schedules: Pick<Scheduler, 'list' | 'fire' | 'delete'>;

@@ -8,7 +8,7 @@ import { Clock } from './clock.ts';
 import { openStandIn } from './daraja/open.ts';
 import { DataFolder } from './data-folder.ts';
 import { createClients } from './engines/clients.ts';
-import { startEngine } from './engines/engine.ts';
+import { type Engine, type EngineName, startEngine } from './engines/engine.ts';
 import { deleteExpiredItems } from './engines/expiry.ts';
 import { provision } from './engines/provision.ts';
 import { type Endpoints, LocalFunction } from './functions/local-function.ts';
@@ -54,8 +54,8 @@ async function startParts(options: RuntimeOptions, cleanup: AsyncDisposableStack
   api.standIn = daraja;
   cleanup.defer(() => daraja?.mpesa.stop());
 
-  const engine = async (name: 'dynamodb' | 'sqs'): Promise<string> =>
-    cleanup.adopt(await startEngine(name, data.pathOf(name), clock, onCrash), ({ stop }) => stop()).origin;
+  const engine = async (name: EngineName): Promise<Engine> =>
+    cleanup.adopt(await startEngine(name, data.pathOf(name), clock, onCrash), ({ stop }) => stop());
   const [template, bundlesFolder, dynamodb, sqs] = await awaitAll([
     synthesizeTemplate({ ...(!options.strictUrls && LOCAL_URL_RULES), ...options.props }),
     options.bundlesFolder ?? currentBundles(),
@@ -65,7 +65,7 @@ async function startParts(options: RuntimeOptions, cleanup: AsyncDisposableStack
 
   const aws = cleanup.adopt(new AwsEndpoint(log), (server) => server.close());
   const other = await aws.listen();
-  const endpoints: Endpoints = { dynamodb, sqs, other };
+  const endpoints: Endpoints = { dynamodb: dynamodb.origin, sqs: sqs.origin, other };
   const functionEndpoints: Endpoints = interceptors ? { dynamodb: other, sqs: other, other } : endpoints;
   const blueprint = readBlueprint(new ResolvedTemplate(template, { api: origin, queues: functionEndpoints.sqs }));
   const urlOf = (queue: string): string => queueUrl(functionEndpoints.sqs, queueNameOf(queue));
@@ -86,8 +86,8 @@ async function startParts(options: RuntimeOptions, cleanup: AsyncDisposableStack
   const secrets = byName(blueprint.secrets, (name) => (name === 'operatorToken' ? operatorToken : data.secret(name)));
   aws.serve('scheduler', (call) => scheduler.answer(call));
   aws.serve('secretsmanager', secretsManager(secrets));
-  aws.forward('dynamodb', dynamodb, 'DynamoDB_20120810');
-  aws.forward('sqs', sqs, 'AmazonSQS');
+  aws.serve('dynamodb', ({ operation, input }) => dynamodb.call(operation, input));
+  aws.serve('sqs', ({ operation, input }) => sqs.call(operation, input));
   for (const interceptor of interceptors ?? []) aws.intercept(interceptor);
 
   const functionOptions = { ...options, bundlesFolder, endpoints: functionEndpoints, clock, log };
@@ -138,6 +138,7 @@ async function startParts(options: RuntimeOptions, cleanup: AsyncDisposableStack
     ),
     queueUrls,
     clients,
+    engines: { dynamodb, sqs },
     endpoints,
     schedules: scheduler,
     mpesa: daraja?.mpesa,

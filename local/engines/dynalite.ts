@@ -1,6 +1,9 @@
 // dynalite, with two bugs patched. The patches use its internal modules, which is why package.json pins its version.
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import type { AwsAnswer, WireJson } from '../services/aws-call.ts';
+import type { Engine } from './engine.ts';
 
 type Item = Record<string, unknown>;
 type Callback = (error?: Error | null) => void;
@@ -59,6 +62,7 @@ internals.updateIndexes = (store, table, before, after, done) => {
 
 // dynalite ends a query's iterator with `return`, which LevelDB's iterators lack, so every query would leak one.
 const createStore = internals.create;
+let latestStore: Store;
 internals.create = (options) => {
   const store = createStore(options);
   const values = store.db.values.bind(store.db);
@@ -67,9 +71,28 @@ internals.create = (options) => {
     iterator.return = () => iterator.close();
     return iterator;
   };
+  latestStore = store;
   return store;
 };
 
-export function createDynalite(folder: string): Server {
-  return require('dynalite')({ path: folder, createTableMs: 0 });
+/** Does what dynalite's HTTP handler does once it has parsed a request. */
+async function perform(store: Store, operation: string, input: WireJson): Promise<AwsAnswer> {
+  const validations = require('dynalite/validations');
+  const name = validations.toLowerFirst(operation);
+  const { types, custom } = require(`dynalite/validations/${name}`);
+  try {
+    const checked = validations.checkTypes(input, types);
+    validations.checkValidations(checked, types, custom, store);
+    return { status: 200, body: await promisify(require(`dynalite/actions/${name}`))(store, checked) };
+  } catch (error) {
+    const { statusCode, body } = error as { statusCode?: number; body: WireJson };
+    if (!statusCode) throw error;
+    return { status: statusCode, body };
+  }
+}
+
+export function createDynalite(folder: string): { server: Server; call: Engine['call'] } {
+  const server = require('dynalite')({ path: folder, createTableMs: 0 });
+  const store = latestStore;
+  return { server, call: (operation, input) => perform(store, operation, input) };
 }

@@ -18,9 +18,11 @@ interface StoredQueue {
   changeVisibility(receiptHandle: string, seconds: number): void;
 }
 
+type Request = Pick<IncomingMessage, 'headers'>;
+
 export interface Queues {
   /** Performs one SQS operation, such as `SendMessage`. fauxqs reads the host and the region from `request`. */
-  answer(operation: string, input: WireJson, request: IncomingMessage): Promise<AwsAnswer>;
+  answer(operation: string, input: WireJson, request: Request): Promise<AwsAnswer>;
   close(): void;
 }
 
@@ -55,7 +57,7 @@ function openPersistence(folder: string): Persistence {
   return persistence;
 }
 
-type Action = (input: WireJson, store: unknown, request: IncomingMessage) => Promise<WireJson> | WireJson;
+type Action = (input: WireJson, store: unknown, request: Request) => Promise<WireJson> | WireJson;
 
 /** fauxqs has one module for each operation. They are keyed here by the operation's name in the SQS API. */
 async function loadActions(): Promise<Map<string, Action>> {

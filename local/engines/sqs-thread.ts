@@ -23,6 +23,7 @@ await serveEngine(async (folder) => {
   );
   return {
     origin: await listenOnLoopback(server),
+    call: (operation, input) => queues.answer(operation, input, { headers: {} }),
     stop: () => closeServer(server).then(() => queues.close()),
   };
 });

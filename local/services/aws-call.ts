@@ -33,7 +33,7 @@ export function awsError(name: string, status = 400, message = name): AwsAnswer 
   return { status, body: { __type: name, message } };
 }
 
-export const AWS_JSON_TYPE = 'application/x-amz-json-1.0';
+const AWS_JSON_TYPE = 'application/x-amz-json-1.0';
 
 /** The operation that a request in AWS's JSON protocol names, such as `PutItem`. */
 export function operationOf({ headers }: IncomingMessage): string {

@@ -1,18 +1,9 @@
-import { Agent, createServer, request as httpRequest, type IncomingMessage, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { FunctionName } from '../../lib/function-specs.ts';
-import { REGION } from '../account.ts';
 import { messageOf } from '../errors.ts';
 import { closeServer, listenOnLoopback, readBody } from '../http.ts';
 import type { Log } from '../log.ts';
-import {
-  AWS_JSON_TYPE,
-  type AwsAnswer,
-  type AwsCall,
-  awsError,
-  type Interceptor,
-  operationOf,
-  sendAwsAnswer,
-} from './aws-call.ts';
+import { type AwsAnswer, type AwsCall, awsError, type Interceptor, operationOf, sendAwsAnswer } from './aws-call.ts';
 
 export type Service = (call: AwsCall) => AwsAnswer | Promise<AwsAnswer>;
 
@@ -41,7 +32,6 @@ function readCall(request: IncomingMessage, body: Buffer): AwsCall {
 /** One loopback server for every service that has no engine, and for the engines too while calls are intercepted. */
 export class AwsEndpoint {
   private readonly server: Server;
-  private readonly agent = new Agent({ keepAlive: true });
   private readonly services = new Map<string, Service>();
   private readonly interceptors = new Set<{ readonly run: Interceptor }>();
 
@@ -69,25 +59,6 @@ export class AwsEndpoint {
     this.services.set(name, service);
   }
 
-  /** Forwards a service's calls to its engine. */
-  forward(name: string, origin: string, targetPrefix: string): void {
-    this.serve(name, async ({ operation, input }) => {
-      const headers = {
-        'content-type': AWS_JSON_TYPE,
-        'x-amz-target': `${targetPrefix}.${operation}`,
-        // The engines require these headers, but do not verify the signature.
-        'x-amz-date': '20000101T000000Z',
-        authorization: `AWS4-HMAC-SHA256 Credential=runtime/20000101/${REGION}/${name}/aws4_request, SignedHeaders=host, Signature=0`,
-      };
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        httpRequest(origin, { method: 'POST', agent: this.agent, headers }, resolve)
-          .on('error', reject)
-          .end(JSON.stringify(input));
-      });
-      return { status: response.statusCode ?? 500, body: JSON.parse((await readBody(response)).toString() || '{}') };
-    });
-  }
-
   /** Interceptors run in the order they were added. Returns a function that removes this one. */
   intercept(interceptor: Interceptor): () => void {
     const entry = { run: interceptor };
@@ -95,9 +66,8 @@ export class AwsEndpoint {
     return () => void this.interceptors.delete(entry);
   }
 
-  async close(): Promise<void> {
-    await closeServer(this.server);
-    this.agent.destroy();
+  close(): Promise<void> {
+    return closeServer(this.server);
   }
 
   private async dispatch(

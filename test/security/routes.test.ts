@@ -33,6 +33,8 @@ async function furnish(merchant) {
     recoverWebhook: { since: '2026-01-01' },
     publishEvent: { type: 'payment.failed', data: { transaction_id: 'A' } },
     createPayment: { amount: 5, currency: 'KES' },
+    pushPayment: { checkout_request_id: 'ws_CO_1' },
+    attachPayment: { transaction_id: payment.TransID, accept_difference: true },
     importStatementRows: { payments: [] },
     createAutoResponse: { sms_app_id: sms.id, template: 'Asante', enabled: false },
   };
@@ -49,13 +51,17 @@ async function furnish(merchant) {
     payments: (await merchant.ok('POST', `/apps/${app.id}/payments`, bodies.createPayment)).id,
     'auto-responses': (await merchant.ok('POST', `/apps/${app.id}/auto-responses`, bodies.createAutoResponse)).id,
   };
+  // The first order gets cancelled, and a cancelled order takes no prompt.
+  const orderToPay = await merchant.ok('POST', `/apps/${app.id}/payments`, bodies.createPayment);
+  const idFor = (name, template) =>
+    ['pushPayment', 'attachPayment'].includes(name) ? orderToPay.id : ids[template.split('/')[1]];
   const operations = Object.entries(at.document.paths).flatMap(([template, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({
       name: operation.operationId,
       method: method.toUpperCase(),
       template,
       path:
-        template.replace('{id}', ids[template.split('/')[1]]).replace('{transaction_id}', payment.TransID) +
+        template.replace('{id}', idFor(operation.operationId, template)).replace('{transaction_id}', payment.TransID) +
         (queries[operation.operationId] ?? ''),
       body: method === 'get' ? undefined : (bodies[operation.operationId] ?? {}),
       success: Number(Object.keys(operation.responses)[0]),
