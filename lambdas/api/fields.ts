@@ -17,23 +17,23 @@ import { isObject } from './input.ts';
 const MAX_METADATA_BYTES = 8 * 1024;
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+\- ]\d\d:?\d\d)?)?$/i;
 
-export const text = (most: number): v.GenericSchema<string> =>
-  v.pipe(v.string(), v.trim(), v.nonEmpty(), v.maxLength(most));
+export const text = (max: number): v.GenericSchema<string> =>
+  v.pipe(v.string(), v.trim(), v.nonEmpty(), v.maxLength(max));
 
-/** For what is often a number where it comes from: a reference, a phone, a keyword. */
-export const textOrNumber = (most: number): v.GenericSchema<string | number, string> =>
-  v.pipe(v.union([v.string(), v.number()]), v.transform(String), v.maxLength(most));
+/** Text that clients often send as a number, such as a reference or a phone. */
+export const textOrNumber = (max: number): v.GenericSchema<string | number, string> =>
+  v.pipe(v.union([v.string(), v.number()]), v.transform(String), v.maxLength(max));
 
 /** An id or reference, tidied as a callback's is, so that the two compare equal. */
-export const label = (most: number): v.GenericSchema<string | number, string> =>
+export const label = (max: number): v.GenericSchema<string | number, string> =>
   v.pipe(
-    textOrNumber(most),
+    textOrNumber(max),
     v.transform((value) => trim(value).normalize()),
     v.nonEmpty(),
   );
 
-/** Also as a string, which is how a query holds it. */
-export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<number | string, number> =>
+/** Also accepts digits in a string, since a query has only strings. */
+export const wholeNumber = (min: number, max = Number.MAX_SAFE_INTEGER): v.GenericSchema<number | string, number> =>
   v.pipe(
     v.union(
       [v.number(), v.pipe(v.string(), v.regex(/^\s*-?\d+\s*$/, 'must be a whole number'))],
@@ -41,8 +41,8 @@ export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER): v.Ge
     ),
     v.transform(Number),
     v.integer(),
-    v.minValue(least),
-    v.maxValue(most),
+    v.minValue(min),
+    v.maxValue(max),
   );
 
 /**
@@ -61,6 +61,7 @@ export const instant: v.GenericSchema<string, number> = v.pipe(
   v.number('must be an ISO 8601 time, such as 2026-03-15T11:30:00Z'),
 );
 
+/** The first space in a time follows its date, and is no zone's plus. */
 function plusIfZone(match: string, digit: string, zone: string, offset: number): string {
   return offset > 10 ? `${digit}+${zone}` : match;
 }
@@ -88,8 +89,9 @@ export const booleanText = v.pipe(
   v.picklist(['true', 'false']),
   v.transform((value) => value === 'true'),
 );
-export const subject = v.optional(text(128));
-export const reference = v.optional(text(1000));
+/** The id of a transaction or message to look up. */
+export const idFilter = v.optional(text(128));
+export const reference = v.optional(v.pipe(text(1000), v.normalize()));
 export const format = v.picklist(FORMAT_NAMES);
 export const amount = v.union([v.string(), v.number()]);
 export const currency: v.GenericSchema<string> = v.pipe(
@@ -99,7 +101,7 @@ export const currency: v.GenericSchema<string> = v.pipe(
   v.string('must be an ISO 4217 code, such as KES'),
 );
 
-/** An amount is read as a provider's would be, once its currency is known. */
+/** Reads an amount in any spelling that a callback may use. A wrong one gets a 422. */
 export function amountIn(currencyCode: string | null, value: string | number, field: string): string {
   try {
     return readAmount(value, currencyCode, field);

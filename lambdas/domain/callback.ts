@@ -36,9 +36,9 @@ export interface Callback {
 
   status: CallbackStatus;
   reason: string | null;
-  /** Counts reprocessings, each of which is a step of its own. */
+  /** How often it has been reprocessed. Each run has its own step id in the journal. */
   run: number;
-  /** Set while a `received` callback waits for a later try, or was put back by hand. */
+  /** Set while a `received` callback waits for a retry, or to be reprocessed. */
   dueAt: number | null;
   /** The id of its payment or message, to look it up by. Null if that record's journal lists the callback. */
   subject: string | null;
@@ -52,7 +52,7 @@ export const stepIdOf = (callback: Callback): string => `${callback.id}/${callba
 /** Starts the `reason` of a validation request that was answered. */
 export const VALIDATION_DECISION = 'Validation: ';
 
-/** Puts a callback back for another reading, with its origin to be checked against today's settings. */
+/** Marks a callback to be reprocessed. Its origin will be checked again, against the current settings. */
 export function reopenCallback(callback: Callback, now: number): Callback {
   // A validation was answered when it came. Its logged decision is the only record of that answer.
   if (callback.status === 'ignored' && callback.reason?.startsWith(VALIDATION_DECISION)) return callback;

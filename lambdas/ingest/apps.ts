@@ -7,25 +7,25 @@ import { getApp } from '../store/apps.ts';
 const CACHE_TIME = 5 * SECOND;
 const LOOKUP_TIMEOUT = 2 * SECOND;
 
-/** When the table does not answer, `app` is the last that was seen of it, if anything was. */
-export interface Lookup {
+export interface AppLookup {
   app: App | undefined;
-  current: boolean;
+  /** False if the table did not answer. `app` is then a stale copy from the cache, if there is one. */
+  upToDate: boolean;
 }
 
-const seen = new Map<number, { app: App; at: number }>();
+const cache = new Map<number, { app: App; readAt: number }>();
 
-export async function lookUpApp(id: number): Promise<Lookup> {
-  const at = Date.now();
-  const cached = seen.get(id);
-  if (cached && at - cached.at < CACHE_TIME) return { app: cached.app, current: true };
+export async function lookUpApp(id: number): Promise<AppLookup> {
+  const now = Date.now();
+  const cached = cache.get(id);
+  if (cached && now - cached.readAt < CACHE_TIME) return { app: cached.app, upToDate: true };
   try {
     const app = await withTimeout(LOOKUP_TIMEOUT, getApp(id));
-    if (app) seen.set(id, { app, at });
-    else seen.delete(id);
-    return { app, current: true };
+    if (app) cache.set(id, { app, readAt: now });
+    else cache.delete(id);
+    return { app, upToDate: true };
   } catch (error) {
     logWarning('An app could not be looked up', error, { app: id });
-    return { app: cached?.app, current: false };
+    return { app: cached?.app, upToDate: false };
   }
 }

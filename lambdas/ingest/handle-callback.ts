@@ -25,18 +25,18 @@ const CHECK_TIMEOUT = 2 * SECOND;
 
 /** Answers a request to a provider route. */
 export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
-  const arrived = parseCallbackRequest(event, Date.now());
-  if ('refusal' in arrived) return arrived.refusal;
+  const parsed = parseCallbackRequest(event, Date.now());
+  if ('refusal' in parsed) return parsed.refusal;
 
-  const { app, current } = await lookUpApp(arrived.callback.appId);
-  if (current && (!app || intakeOf(app).route !== arrived.callback.route)) return UNKNOWN_APP;
-  const sender = app ?? guessSender(arrived.callback);
+  const { app, upToDate } = await lookUpApp(parsed.callback.appId);
+  if (upToDate && (!app || intakeOf(app).route !== parsed.callback.route)) return UNKNOWN_APP;
+  const sender = app ?? guessSender(parsed.callback);
   const intake = sender && intakeOf(sender);
-  const callback = withoutCredentials(arrived.callback, intake);
+  const callback = withoutCredentials(parsed.callback, intake);
 
-  // A check that cannot be made now is left to the matcher: the provider may never call again.
+  // If the origin cannot be checked now, the callback is stored and the matcher checks it. The provider may not resend.
   let originChecked = false;
-  if (app && current) {
+  if (app && upToDate) {
     try {
       const reason = await withTimeout(CHECK_TIMEOUT, findOriginProblem(app, callback));
       if (reason) return await rejectCallback(app, callback, reason);
@@ -48,12 +48,12 @@ export async function handleCallback(event: HttpEvent): Promise<HttpReply> {
 
   if (isValidation(callback, intake)) {
     const { answerValidation } = await import('./validate.ts');
-    return accepted(await answerValidation(app, sender, { ...callback, originChecked }));
+    return okReply(await answerValidation(app, sender, { ...callback, originChecked }));
   }
   if (!(await storeAndEnqueue({ ...callback, originChecked }))) {
     return errorReply(503, 'unavailable', 'The callback could not be stored. Send it again');
   }
-  return accepted(intake?.acknowledge(inboundOf(callback)) ?? EMPTY_REPLY);
+  return okReply(intake?.acknowledge(inboundOf(callback)) ?? EMPTY_REPLY);
 }
 
 /** A signature or a postback covers the exact bytes, so such a callback is redacted only when it is shown. */
@@ -65,7 +65,7 @@ function withoutCredentials(callback: Callback, intake: Intake | undefined): Cal
   return { ...callback, bytes: redactCredentials(callback.bytes), url: redactCredentials(callback.url) };
 }
 
-const accepted = ({ contentType, body }: Reply): HttpReply => ({
+const okReply = ({ contentType, body }: Reply): HttpReply => ({
   statusCode: 200,
   headers: { 'content-type': contentType },
   body,

@@ -7,8 +7,8 @@ const DOCUMENTED_ACTION = /^(validation|validateTransaction)$/i;
 export const mentionsValidation = (text: string): boolean => /validat(?!ed)/i.test(text);
 
 /**
- * Only its URL tells a validation request from a confirmation, and taking a question for a payment gives goods away.
- * So any spelling counts, unless the body is of a kind that is never a question.
+ * A validation request and a confirmation have the same body, so only the URL tells them apart. Recording a validation
+ * as a payment would give goods away, so any mention of validation in the URL counts, if the body has that shape.
  */
 export function isValidation(callback: Callback, intake: Intake | undefined): boolean {
   const { route, action, url } = callback;

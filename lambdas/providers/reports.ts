@@ -7,7 +7,7 @@ export const processed = (...reports: Report[]): Reading => ({ status: 'processe
 export const ignored = (reason: string): Reading => ({ status: 'ignored', reason });
 export const rejected = (reason: string): Reading => ({ status: 'rejected', reason });
 
-/** A word that a provider has added must stay visible, and must not pass for one that we know. */
+/** Ignores a callback whose status or topic is unknown, and names it in the reason. Its meaning is never guessed. */
 export const unknownWord = (field: string, word: string): Reading =>
   ignored(`${field} ${quoteSafely(word)} is not one that the gateway knows, so nothing was recorded`);
 

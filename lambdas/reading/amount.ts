@@ -2,7 +2,7 @@ import { formatAmount, minorUnitPlaces, thousandths, toThousandths } from '../do
 import { isBlank, scalarText } from './scalar.ts';
 import { orNull, quoteSafely, Unreadable } from './unreadable.ts';
 
-const LONGEST_SPELLING = 64;
+const MAX_AMOUNT_LENGTH = 64;
 const AMBIGUOUS = 'is ambiguous: its separator could mark either thousands or decimals';
 
 const SYMBOLS = new Map([
@@ -21,7 +21,7 @@ const SPELLINGS = [
   /^([1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d+))?$/,
 ];
 
-/** A positive amount, as records spell it. */
+/** Returns a positive amount as a decimal string, such as `1500.00`. */
 export function readAmount(value: unknown, currency: string | null, field: string): string {
   const { amount, negative } = readSignedAmount(value, currency, field);
   if (negative) throw new Unreadable(`${field} ${quoteSafely(scalarText(value) ?? '')} is not above zero`);
@@ -42,13 +42,13 @@ export function readSignedAmount(
   const text = scalarText(value);
   if (text === null) throw new Unreadable(`${field} is neither text nor a number`);
   const fault = (what: string): Unreadable => new Unreadable(`${field} ${quoteSafely(text)} ${what}`);
-  if (text.length > LONGEST_SPELLING) throw fault('is too long for an amount');
+  if (text.length > MAX_AMOUNT_LENGTH) throw fault('is too long for an amount');
 
   const signed = withoutCurrency(text.replace(/\s/g, ' '), currency);
   const digits = signed.replace(/^[-−+]/, '');
   const places = minorUnitPlaces(currency);
-  const twoReadings = places === 3 ? /^[1-9]\d{0,2},\d{3}$/ : /^[1-9]\d{0,2}\.\d{3}$/;
-  if (typeof value === 'string' && twoReadings.test(digits)) throw fault(AMBIGUOUS);
+  const ambiguous = places === 3 ? /^[1-9]\d{0,2},\d{3}$/ : /^[1-9]\d{0,2}\.\d{3}$/;
+  if (typeof value === 'string' && ambiguous.test(digits)) throw fault(AMBIGUOUS);
 
   const [, whole, fraction = ''] = SPELLINGS.map((spelling) => spelling.exec(digits)).find(Boolean) ?? [];
   if (whole === undefined)
@@ -62,11 +62,11 @@ export function readSignedAmount(
   return { amount, negative: /^[-−]/.test(signed) };
 }
 
-/** The size of a fee, whatever its sign. Null if it is zero or cannot be read, which must not lose the payment. */
+/** A fee without its sign. Null if it is zero or unreadable, since a bad fee must not lose the payment. */
 export const readFee = (value: unknown, currency: string | null): string | null =>
   orNull(() => readSignedAmount(value, currency, 'The fee').amount);
 
-/** Of amounts that were read in the same currency. */
+/** Adds up amounts of one currency. */
 export function sumOf(amounts: string[], currency: string | null, field: string): string {
   const total = amounts.reduce((sum, amount) => sum + thousandths(amount), 0n);
   return readAmount(formatAmount(total, currency), currency, field);
@@ -83,7 +83,7 @@ export function readCurrency(value: unknown, field: string): string | null {
 
 const inCurrency = (currency: string | null): string => (currency ? ` in ${currency}` : '');
 
-/** Only the payment's own currency is dropped, so `USD 10` is no amount of shillings. */
+/** Removes only the payment's own currency code or sign, so that `USD 10` is unreadable as shillings. */
 function withoutCurrency(text: string, currency: string | null): string {
   const symbols = SYMBOLS.get(currency ?? '');
   const bare = symbols ? text.replace(symbols, '') : text;

@@ -10,10 +10,10 @@ const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
 export type Value = string | Numeral | boolean | null | Value[] | Fields;
 export type Entry = readonly [name: string, value: Value];
 
-const LONGEST_TEXT = 1000;
-const LONGEST_VERBATIM = 10_000;
-const LONGEST_ID = 128;
-const LARGEST_METADATA_BYTES = 8192;
+const MAX_TEXT_LENGTH = 1000;
+const MAX_VERBATIM_LENGTH = 10_000;
+const MAX_ID_LENGTH = 128;
+const MAX_METADATA_BYTES = 8192;
 
 const keyOf = (name: string): string => trim(name).toLowerCase();
 
@@ -21,8 +21,8 @@ const keyOf = (name: string): string => trim(name).toLowerCase();
  * The named values of a JSON object or a form, found whatever the case of the name. Repeated names are all kept,
  * so that a body which gives two amounts is noticed.
  *
- * `value`, `code`, `id`, `object` and `list` are for what decides a payment, and throw `Unreadable` rather than
- * choose. `detail` and the methods below it are for what a payment can do without, and give null instead.
+ * `value`, `code`, `id`, `object` and `list` read essential fields, and throw `Unreadable` if one is ambiguous.
+ * `detail` and the methods below it read optional fields, and return null instead.
  */
 export class Fields {
   readonly entries: readonly Entry[];
@@ -56,7 +56,7 @@ export class Fields {
     throw new Unreadable(`${name} is given more than once, with different values`);
   }
 
-  /** A status, topic or other word of the provider's own. */
+  /** A status, a topic or another of the provider's codes. */
   code(name: string): string | null {
     const value = this.value(name);
     const text = scalarText(value);
@@ -67,8 +67,8 @@ export class Fields {
   id(name: string): string | null {
     const id = this.code(name);
     if (id === null) return null;
-    if (id.length > LONGEST_ID)
-      throw new Unreadable(`${name} ${quoteSafely(id)} is longer than ${LONGEST_ID} characters`);
+    if (id.length > MAX_ID_LENGTH)
+      throw new Unreadable(`${name} ${quoteSafely(id)} is longer than ${MAX_ID_LENGTH} characters`);
     if (/[\p{Cc}\p{Cs}]/u.test(id)) throw new Unreadable(`${name} ${quoteSafely(id)} holds characters that no id has`);
     return id;
   }
@@ -98,7 +98,7 @@ export class Fields {
 
   text(name: string): string | null {
     const value = this.detail(name);
-    // The reference 2026.10 is not the reference 2026.1.
+    // A number keeps its spelling, because 2026.10 and 2026.1 are different references.
     return tidyText(value instanceof Numeral ? value.source : scalarText(value));
   }
 
@@ -106,7 +106,7 @@ export class Fields {
   verbatim(name: string): string | null {
     const value = this.detail(name);
     const text = value instanceof Numeral ? value.source : value;
-    return typeof text === 'string' ? clip(text, LONGEST_VERBATIM) : null;
+    return typeof text === 'string' ? clip(text, MAX_VERBATIM_LENGTH) : null;
   }
 
   fullName(...parts: string[]): string | null {
@@ -118,7 +118,7 @@ export class Fields {
     const value = this.detail(name);
     if (!(value instanceof Fields) || value.entries.length === 0) return null;
     const metadata = toJsonObject(value);
-    return Buffer.byteLength(JSON.stringify(metadata)) > LARGEST_METADATA_BYTES ? null : metadata;
+    return Buffer.byteLength(JSON.stringify(metadata)) > MAX_METADATA_BYTES ? null : metadata;
   }
 }
 
@@ -128,7 +128,7 @@ export function throwMissing(name: string): never {
 
 export function tidyText(text: string | null): string | null {
   // Clipped first as well, since normalizing a long run of combining marks takes quadratic time.
-  return clip(clip(trim(text ?? ''), LONGEST_TEXT).normalize(), LONGEST_TEXT) || null;
+  return clip(clip(trim(text ?? ''), MAX_TEXT_LENGTH).normalize(), MAX_TEXT_LENGTH) || null;
 }
 
 export const tidyName = (name: string): string | null => tidyText(name.replace(/\s+/g, ' '));

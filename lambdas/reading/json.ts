@@ -3,19 +3,19 @@ import { type Entry, Fields, type Value } from './fields.ts';
 import { Numeral } from './scalar.ts';
 import { quoteSafely, Unreadable } from './unreadable.ts';
 
-const DEEPEST = 32;
+const MAX_DEPTH = 32;
 
 export function parseJson(text: string): Json {
   refuseDeepNesting(text);
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new Unreadable(`The body is not valid JSON: ${faultIn(text, String(error))}`);
+    throw new Unreadable(`The body is not valid JSON: ${describeSyntaxError(text, String(error))}`);
   }
 }
 
 /** The engine's message quotes the body unescaped, so only the place of the fault is taken from it. */
-function faultIn(text: string, message: string): string {
+function describeSyntaxError(text: string, message: string): string {
   const token = /^SyntaxError: Unexpected token '(.)'/su.exec(message)?.[1];
   if (token) return `it has an unexpected ${quoteSafely(token)}`;
   const position = Number(/at position (\d+)/.exec(message)?.[1] ?? text.length);
@@ -63,6 +63,6 @@ function refuseDeepNesting(text: string): void {
     else if (inString) index += character === '\\' ? 1 : 0;
     else if (character === '}' || character === ']') depth--;
     else if (character === '{' || character === '[') depth++;
-    if (depth > DEEPEST) throw new Unreadable(`The JSON is nested deeper than ${DEEPEST} levels`);
+    if (depth > MAX_DEPTH) throw new Unreadable(`The JSON is nested deeper than ${MAX_DEPTH} levels`);
   }
 }

@@ -12,7 +12,7 @@ const BYTE_ORDER_MARKS = [
   ['feff', 'utf-16be'],
 ] as const;
 
-/** The text in some bytes. What they hold counts for more than what the content type says of them. */
+/** Decodes a body. The encoding is detected from the bytes first, because content types are often wrong. */
 export function decodeText(received: Buffer, contentType?: string | null): string {
   const bytes = salvagedUtf16(received) ?? received;
   const unicode = unicodeEncodingOf(bytes);
@@ -24,7 +24,7 @@ export function decodeText(received: Buffer, contentType?: string | null): strin
 export const charsetOf = (contentType?: string | null): string | null =>
   /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType ?? '')?.[1] ?? null;
 
-/** Text in a code page is hardly ever valid UTF-8 by chance, while labels are often wrong. */
+/** Decodes as UTF-8 if the bytes are valid UTF-8, which text in a code page hardly ever is, and else as `charset`. */
 export function utf8Or(charset: string | null): Decode {
   let fallback: Decode | undefined;
   return (bytes) => {
@@ -55,7 +55,7 @@ function westernOrDamagedUtf8(): Decode {
   };
 }
 
-/** For a label that is usually right. Short texts are valid UTF-8 by chance more often: `JOSÉ’S` is. */
+/** Trusts `charset` more than `utf8Or` does, since a short text such as `JOSÉ’S` can be valid UTF-8 by chance. */
 export function decoderForCharset(charset: string): Decode {
   const decoder = codePage(charset);
   if (!decoder) return utf8Or(null);
@@ -65,7 +65,7 @@ export function decoderForCharset(charset: string): Decode {
   return (bytes) => (isUtf8(bytes) && /[ÂÃâð]/.test(bytes.toString('latin1')) ? bytes.toString() : decode(bytes));
 }
 
-/** Null for Unicode, which is known by its bytes, and for unknown labels. */
+/** Null for an unknown charset, and for Unicode, which is detected from the bytes instead. */
 function codePage(charset: string | null): Decoder | null {
   if (!charset) return null;
   // PayPal uses Java's names, such as KOI8_R, EUC_JP and Cp1251.

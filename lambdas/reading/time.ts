@@ -6,7 +6,7 @@ export const NAIROBI = 180;
 
 const ZONES = new Map(Object.entries({ z: UTC, utc: UTC, gmt: UTC, eat: NAIROBI, pst: -480, pdt: -420 }));
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
-const LONGEST_SPELLING = 120;
+const MAX_TIME_LENGTH = 120;
 
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)(?:\.\d+)?(?!\d)/;
 const CLOCK = /(?:(?<=\d)t|(?<![\d:+]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([ap])\.?m\b\.?)?/;
@@ -20,7 +20,7 @@ type Day = [year: number, month: number, day: number];
  */
 export function readTime(value: unknown, assumedZone: number | null): string | null {
   const text = scalarText(value);
-  if (text === null || text.length > LONGEST_SPELLING) return null;
+  if (text === null || text.length > MAX_TIME_LENGTH) return null;
   if (/^1\d{9}(?:\d{3})?$/.test(text)) return toIso(Number(text.slice(0, 10)) * 1000);
 
   const spelled = text

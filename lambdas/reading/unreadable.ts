@@ -3,15 +3,15 @@ export class Unreadable extends Error {
   override name = 'Unreadable';
 }
 
-const LONGEST_QUOTE = 60;
+const MAX_QUOTE_LENGTH = 60;
 
-/** Somebody else's text, made safe for a reason that may be printed on a terminal. */
+/** Quotes untrusted text for an error message: shortened, and without characters that could control a terminal. */
 export function quoteSafely(text: string): string {
-  const clipped = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  const clipped = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
   return `"${clipped.toWellFormed().replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, '\uFFFD')}"`;
 }
 
-/** For a value that a payment can do without. */
+/** Returns null if `read` throws `Unreadable`. For optional values, which must not make a payment unreadable. */
 export function orNull<Value>(read: () => Value): Value | null {
   try {
     return read();

@@ -12,7 +12,7 @@ export const callbackLog = (appId: number): string => `cb#${appId}`;
 const statusLog = (appId: number, status: CallbackStatus): string => `cb#${appId}#${status}`;
 const subjectPartition = (appId: number, subject: string): string => `cb#${appId}#${digest(subject)}`;
 
-/** The statuses that the common path never has, and so can have an index for nothing. */
+/** A callback that succeeds never has these statuses, so indexing them adds nothing to its cost. */
 const isIndexed = (status: CallbackStatus): boolean => status !== 'received' && status !== 'processed';
 
 function keyOf(id: string): Key {

@@ -3,7 +3,7 @@ import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { describe, expect, it } from '@jest/globals';
 import { ALL_ACTIVITIES } from '../../harness/gateway.ts';
-import { post } from '../../harness/merchant.ts';
+import { client, post } from '../../harness/merchant.ts';
 import { c2b } from '../../harness/mpesa.ts';
 import { Pump } from '../../harness/pump.ts';
 import { receiver } from '../../harness/receiver.ts';
@@ -63,6 +63,14 @@ describe('a credential that a callback quotes', () => {
     expect(stored.map(({ status }) => status).sort()).toEqual(['processed', 'rejected']);
     expect(JSON.stringify(stored)).not.toContain(SecurityCredential);
     expect(await app.log('transactions')).toMatchObject([{ transaction_id: 'pay-7', amount: '640.00' }]);
+  });
+
+  it("is not shown to a read key in the URL's query, whatever its name", async () => {
+    const app = await suite.merchant.app();
+    await post(`${app.callback_url}?code=made-up`, c2b());
+    const reader = client(suite.gateway.origin, (await suite.merchant.ok('POST', '/keys', { scope: 'read' })).api_key);
+    expect(await app.log('callbacks')).toMatchObject([{ query: 'code=made-up' }]);
+    expect(await reader.list(`/apps/${app.id}/callbacks`)).toMatchObject([{ query: 'code=[redacted]' }]);
   });
 
   it('is not shown if an earlier release stored it', async () => {

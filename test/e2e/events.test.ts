@@ -92,9 +92,18 @@ describe('publishing', () => {
     ['Ksh', '0110 000 201', { currency: 'KES', payer_account: '254110000201' }],
     ['UGX', '0700000201', { currency: 'UGX', payer_account: '0700000201' }],
   ])('reads a payment in %s from %s', async (currency, payer_account, expected) => {
-    const data = { amount: `${currency} 1,500`, fee: `${currency} 0.00`, currency, payer_account };
+    const data = {
+      amount: `${currency} 1,500`,
+      fee: `${currency} 0.00`,
+      currency,
+      payer_account,
+      payee_account: '',
+      reference: ' ',
+    };
     const { records } = await publishInTurn(['payment.completed', data]);
-    expect(records).toMatchObject([{ ...expected, amount: '1500.00', fee: null }]);
+    expect(records).toMatchObject([
+      { ...expected, amount: '1500.00', fee: null, payee_account: null, reference: null },
+    ]);
   });
 
   it('keeps a masked phone out of payer_account', async () => {

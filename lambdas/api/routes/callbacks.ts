@@ -1,15 +1,15 @@
 import * as v from 'valibot';
-import { CALLBACK_STATUSES, reopenCallback } from '../../domain/callback.ts';
+import { CALLBACK_STATUSES, type Callback, reopenCallback } from '../../domain/callback.ts';
 import { redactedBody } from '../../reading/credentials.ts';
 import { changeCallback, listCallbacks, readCallback } from '../../store/callbacks.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
-import { reference, subject } from '../fields.ts';
+import { idFilter, reference } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { findCallbacks, listRelated, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
 import { route } from '../route.ts';
-import { callbackSchema, callbackView } from '../views/callback.ts';
+import { type CallbackView, callbackSchema, callbackView } from '../views/callback.ts';
 
 export const callbackRoutes = [
   route({
@@ -20,22 +20,20 @@ export const callbackRoutes = [
     query: v.strictObject({
       ...paging,
       status: v.optional(v.picklist(CALLBACK_STATUSES)),
-      transaction_id: subject,
+      transaction_id: idFilter,
       reference,
     }),
     reply: listOf(callbackSchema),
     async handle(request) {
       const { query } = request;
       const app = await ownApp(request);
+      const view = (callback: Callback): CallbackView => callbackView(callback, request.caller);
       const related = await listRelated(app.id, query, {
         find: findCallbacks,
         matches: ({ status }) => status === (query.status ?? status),
-        view: callbackView,
+        view,
       });
-      return (
-        related ??
-        renderPage(await listCallbacks(app.id, query.status, pageRequest(query)), positionInLog, callbackView)
-      );
+      return related ?? renderPage(await listCallbacks(app.id, query.status, pageRequest(query)), positionInLog, view);
     },
   }),
   route({
@@ -46,7 +44,7 @@ export const callbackRoutes = [
     reply: v.object({ ...callbackSchema.entries, body_base64: v.string() }),
     async handle(request) {
       const { value } = orNotFound(await readCallback(await ownLogId('cb', request)), 'callback');
-      return { ...callbackView(value), body_base64: redactedBody(value).toString('base64') };
+      return { ...callbackView(value, request.caller), body_base64: redactedBody(value).toString('base64') };
     },
   }),
   route({
@@ -63,7 +61,7 @@ export const callbackRoutes = [
         'callback',
       );
       await enqueueBestEffort('match', { kind: 'callback', id }, callback.appId);
-      return callbackView(callback);
+      return callbackView(callback, request.caller);
     },
   }),
 ];

@@ -3,7 +3,7 @@ import { DELIVERY_STATUSES, replayDelivery } from '../../domain/delivery.ts';
 import { attemptsOf, changeDelivery, deliveryMatches, listDeliveries, readDelivery } from '../../store/deliveries.ts';
 import { enqueueBestEffort } from '../enqueue.ts';
 import { orNotFound } from '../errors.ts';
-import { booleanText, reference, subject, wholeNumber } from '../fields.ts';
+import { booleanText, idFilter, reference, wholeNumber } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { findDeliveries, listRelated, positionInLog } from '../log-lookup.ts';
 import { ownApp, ownLogId } from '../owned.ts';
@@ -21,7 +21,7 @@ export const deliveryRoutes = [
       status: v.optional(v.picklist(DELIVERY_STATUSES)),
       webhook_id: v.optional(wholeNumber(1)),
       listener: v.optional(v.pipe(booleanText, v.description('`false` leaves out those of `tarishi listen`'))),
-      transaction_id: subject,
+      transaction_id: idFilter,
       reference,
     }),
     reply: listOf(deliverySchema),

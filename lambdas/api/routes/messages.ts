@@ -3,7 +3,7 @@ import { MESSAGE_STATUSES } from '../../domain/message.ts';
 import { positionOfRecord } from '../../store/listing.ts';
 import { getMessage, listMessages } from '../../store/messages.ts';
 import { pageInMemory } from '../../store/pages.ts';
-import { subject } from '../fields.ts';
+import { idFilter } from '../fields.ts';
 import { listOf, pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -14,7 +14,7 @@ export const messagesRoute = route({
   summary: "List an app's text messages",
   method: 'GET',
   path: '/apps/{id}/messages',
-  query: v.strictObject({ ...paging, status: v.optional(v.picklist(MESSAGE_STATUSES)), message_id: subject }),
+  query: v.strictObject({ ...paging, status: v.optional(v.picklist(MESSAGE_STATUSES)), message_id: idFilter }),
   reply: listOf(messageSchema),
   async handle(request) {
     const { status, message_id } = request.query;

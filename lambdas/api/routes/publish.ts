@@ -20,6 +20,7 @@ import {
   type Transaction,
 } from '../../domain/transaction.ts';
 import { PAYMENT_PROVIDERS } from '../../providers/registry/profiles.ts';
+import { tidyText } from '../../reading/fields.ts';
 import { readMaskedPhone } from '../../reading/phone.ts';
 import { nextRecordId } from '../../store/counters.ts';
 import { createTask, readTask } from '../../store/tasks.ts';
@@ -40,10 +41,18 @@ import {
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
 
-const words = v.nullish(textOrNumber(1000));
+/** Tidied as a callback's text is, so a blank one is null. */
+const optionalText = (max: number): v.GenericSchema<string | number | null | undefined, string | null | undefined> =>
+  v.nullish(
+    v.pipe(
+      textOrNumber(max),
+      v.transform((value) => tidyText(value)),
+    ),
+  );
+const words = optionalText(1000);
 const name = v.nullish(label(128));
 const moment = v.nullish(v.pipe(instant, v.transform(iso)));
-const account = v.nullish(label(256));
+const account = optionalText(256);
 const setByGateway = v.optional(v.pipe(v.unknown(), v.description('Ignored: the gateway sets it')));
 
 const transactionFields = {

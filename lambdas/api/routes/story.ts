@@ -10,7 +10,7 @@ import { webhooks } from '../../store/apps.ts';
 import { deliveryMatches } from '../../store/deliveries.ts';
 import { findPayments } from '../../store/payments.ts';
 import { orNotFound } from '../errors.ts';
-import { subject } from '../fields.ts';
+import { idFilter } from '../fields.ts';
 import { findDeliveries, lookupForLedger } from '../log-lookup.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -53,7 +53,7 @@ export const storyRoute = route({
   path: '/apps/{id}/transactions/{transaction_id}',
   query: v.object({
     transaction_id: v.pipe(
-      subject,
+      idFilter,
       v.description('Replaces the id in the path, which cannot hold a `?` or end in `/`'),
     ),
   }),

@@ -10,7 +10,7 @@ import { findPayments } from '../../store/payments.ts';
 import { hasReference } from '../../store/reference-lists.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { invalidField } from '../errors.ts';
-import { booleanText, instant, reference, subject, text } from '../fields.ts';
+import { booleanText, idFilter, instant, reference, text } from '../fields.ts';
 import { pageRequest, paging, renderPage } from '../lists.ts';
 import { ownApp } from '../owned.ts';
 import { route } from '../route.ts';
@@ -27,7 +27,7 @@ const endOfPeriod = v.pipe(
 const transactionQuery = v.strictObject({
   ...paging,
   status: v.optional(v.picklist(STATUSES)),
-  transaction_id: subject,
+  transaction_id: idFilter,
   reference,
   q: v.optional(v.pipe(text(200), v.description('A phone, an amount, or part of a name, reference or receipt'))),
   transaction_type: v.optional(v.picklist(DIRECTIONS)),

@@ -14,7 +14,7 @@ import { type Page, pageInMemory } from '../../store/pages.ts';
 import { findPayments } from '../../store/payments.ts';
 import { listTransactions } from '../../store/transaction-lists.ts';
 import { invalidField } from '../errors.ts';
-import { reference, subject, text } from '../fields.ts';
+import { idFilter, reference, text } from '../fields.ts';
 import { listOf, pageRequest, paging } from '../lists.ts';
 import { findOrdersNamedBy, readOrdersNear } from '../order-candidates.ts';
 import { ownApp } from '../owned.ts';
@@ -36,7 +36,7 @@ export const unmatchedSchema = v.object({ ...transactionSchema.entries, suggesti
 
 const unmatchedQuery = v.strictObject({
   ...paging,
-  transaction_id: subject,
+  transaction_id: idFilter,
   reference,
   suggested_for: v.optional(v.pipe(text(128), v.description("An order's id. Lists only the payments that may be its"))),
 });

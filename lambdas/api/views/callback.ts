@@ -2,8 +2,10 @@ import * as v from 'valibot';
 import { CALLBACK_STATUSES, type Callback } from '../../domain/callback.ts';
 import { iso } from '../../domain/time.ts';
 import { FOUND_BY } from '../../domain/transaction.ts';
+import { redactQuery } from '../../domain/url.ts';
 import { redactCredentials, redactedBody } from '../../reading/credentials.ts';
 import { decodeText } from '../../reading/text.ts';
+import type { Caller } from '../route.ts';
 import { integer, maybeText, time } from './records.ts';
 
 export const callbackSchema = v.object({
@@ -20,7 +22,15 @@ export const callbackSchema = v.object({
   reason: maybeText,
 });
 
-export const callbackView = (callback: Callback): v.InferOutput<typeof callbackSchema> => ({
+export type CallbackView = v.InferOutput<typeof callbackSchema>;
+
+/** A callback that comes by GET has its fields in the query. Merchants put keys there too, so a read key sees no values. */
+function shownQuery({ url }: Callback, { scope }: Caller): string | null {
+  const shown = scope === 'write' ? redactCredentials(url) : redactQuery(url);
+  return /\?(.+)/s.exec(shown)?.[1] ?? null;
+}
+
+export const callbackView = (callback: Callback, caller: Caller): CallbackView => ({
   id: callback.id,
   app_id: callback.appId,
   action: callback.action || null,
@@ -28,8 +38,7 @@ export const callbackView = (callback: Callback): v.InferOutput<typeof callbackS
   received_at: iso(callback.receivedAt),
   source_ip: callback.sourceIp,
   content_type: callback.contentType,
-  // A callback that comes by GET has nothing else.
-  query: redactCredentials(/\?(.*)/s.exec(callback.url)?.[1] ?? '') || null,
+  query: shownQuery(callback, caller),
   body: decodeText(redactedBody(callback), callback.contentType),
   status: callback.status,
   // A reason can quote the start of an unreadable body.

@@ -28,7 +28,7 @@ const SANDBOX_API = 'https://api.sandbox.africastalking.com';
 /** Processed, sent and queued. */
 const ACCEPTED_CODES = ['100', '101', '102'];
 /** No balance, and the carrier's own faults. */
-const PASSING_FAULT_CODES = ['405', '500', '501'];
+const TEMPORARY_FAILURE_CODES = ['405', '500', '501'];
 
 const statusOf = vocabulary<Message['status']>({
   Queued: 'pending',
@@ -110,7 +110,7 @@ function readSendResult(answer: HttpResponse, sms: Sms, { from }: AfricasTalking
   const id = orNull(() => recipient.id('messageId'));
   const messageId = id === 'None' ? null : id;
   if (code === null ? word !== 'Success' : !ACCEPTED_CODES.includes(code)) {
-    const retry = messageId === null && PASSING_FAULT_CODES.includes(code ?? '');
+    const retry = messageId === null && TEMPORARY_FAILURE_CODES.includes(code ?? '');
     return {
       sent: false,
       reason: `${CARRIER} refused the message: ${quoteSafely(`${code ?? ''} ${word}`.trim())}`,

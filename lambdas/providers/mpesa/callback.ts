@@ -11,7 +11,7 @@ import { readStatementRow } from './statement-row.ts';
 import { readQueryAnswer, readStk } from './stk.ts';
 import { hasSuccessCode, namedValues, receiptIn } from './values.ts';
 
-/** Merchants choose their own URLs, so the kind of a callback is told by the shape of its body. */
+/** Merchants choose their own URLs, so a callback's kind is detected from its body. */
 export function readCallback(callback: Inbound, shortcodes: readonly string[]): Reading {
   const body = unwrapBody(callback);
   if (callback.source === 'query') return processed(readQueryAnswer(body));

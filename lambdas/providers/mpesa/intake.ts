@@ -7,8 +7,8 @@ import { type Inbound, type Intake, jsonReply } from '../intake.ts';
 export const ACCEPTED = jsonReply({ ResultCode: 0, ResultDesc: 'Accepted' });
 const BILL_MANAGER_ACCEPTED = jsonReply({ resmsg: 'Success', rescode: '200' });
 
-/** One for each kind of body besides C2B's. */
-const TELLTALE_FIELDS = [
+/** Fields that identify each kind of M-Pesa body other than C2B's. */
+const IDENTIFYING_FIELDS = [
   'stkCallback',
   'Result',
   'paidAmount',
@@ -38,6 +38,6 @@ export const mpesaIntake: Intake = {
 
   recognises(callback) {
     const body = orNull(() => unwrapBody(callback));
-    return /validat/i.test(callback.action) || (body !== null && (isC2b(body) || body.has(...TELLTALE_FIELDS)));
+    return /validat/i.test(callback.action) || (body !== null && (isC2b(body) || body.has(...IDENTIFYING_FIELDS)));
   },
 };

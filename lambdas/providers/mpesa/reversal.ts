@@ -6,7 +6,7 @@ import { directionBetween, partyDetails } from './parties.ts';
 import type { Result } from './result-api.ts';
 import { AUTHORITY, readParty, receiptIn, requiredReceipt, SHILLINGS } from './values.ts';
 
-/** Reports the original payment as well as its refund, in case no other callback has told of that payment. */
+/** Reports the original payment as well as its refund, in case no other callback has reported that payment. */
 export function readReversal({ envelope, parameters }: Result, shortcodes: readonly string[]): PaymentReport {
   const receipt = requiredReceipt(parameters, 'OriginalTransactionID');
   const amount = readAmount(parameters.value('Amount'), SHILLINGS, 'Amount');
