@@ -58,7 +58,7 @@ export interface Driver<Settings = Record<string, unknown>> extends Intake<Setti
   /** Throws `Unreadable`, and nothing else, for a body that it cannot make sense of. */
   read(callback: Inbound, settings: Settings): Reading;
 
-  /** The id of the payment that a callback names, to find one that left no record. May throw `Unreadable`. */
+  /** The id of the payment or message that a callback names, to find one that left no record. May throw `Unreadable`. */
   transactionId?(callback: Inbound): string | null;
 
   /** For a provider that asks before it takes a payment. */

@@ -123,6 +123,14 @@ describe('a rotated URL token', () => {
     for (const callback of accepted) expect((await reprocess(callback)).status).toBe('processed');
   });
 
+  it('is never cut short by the limit on tokens that overlap', async () => {
+    const app = await suite.merchant.app();
+    for (let count = 0; count < 50; count++) await rotate(app, {});
+    const refused = await suite.merchant.call('POST', `/apps/${app.id}/rotate-token`, {});
+    expect([refused.status, refused.json.error.field]).toEqual([422, 'overlap_seconds']);
+    expect(await statusesAt(app, await rotate(app, { overlap_seconds: 0 }))).toEqual([200, 200]);
+  });
+
   it('can be revoked before then', async () => {
     const first = await suite.merchant.app();
     const second = await rotate(first, {});
@@ -163,6 +171,17 @@ it('finds a callback that left no record by the receipt that it names', async ()
   await drain();
   const found = await app.log(`callbacks?transaction_id=${payment.TransID}`);
   expect(found.map(({ status }) => status)).toEqual(['unreadable', 'rejected', 'rejected']);
+});
+
+it.each([
+  ['africastalking', {}, 'id=M1&status=Mislaid'],
+  ['twilio', { auth_token: 'token' }, 'MessageSid=M1&MessageStatus=sent'],
+])('finds a callback from %s that left no record by its message id', async (provider, settings, body) => {
+  const app = await suite.merchant.app(provider, settings);
+  await post(app.callback_url, body, FORM);
+  await drain();
+  expect(await app.log('messages')).toEqual([]);
+  expect(await app.log('callbacks?transaction_id=M1')).toMatchObject([{ body }]);
 });
 
 describe('money that PayPal takes back', () => {

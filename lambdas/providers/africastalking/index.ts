@@ -53,6 +53,7 @@ export const africastalking: Driver<AfricasTalkingSettings> = {
     if (body.has('senderId') && !body.has('id')) return ignored('An opt-out is not a message');
     return readIncoming(body);
   },
+  transactionId: (callback) => readBody(callback).id('id'),
 
   sms: {
     missing: (appSettings) => (['username', 'api_key'] as const).filter((name) => !appSettings[name]),

@@ -43,6 +43,7 @@ export const twilio: Driver<TwilioSettings> = {
   ...twilioIntake,
   settings,
   read: (callback) => readMessage(fieldsIn(callback)),
+  transactionId: (callback) => messageIdIn(fieldsIn(callback)),
 
   sms: {
     missing: (appSettings) => (['account_sid', 'from'] as const).filter((name) => !appSettings[name]),
@@ -71,8 +72,11 @@ function fieldsIn(callback: Inbound): Fields {
   return readBody(query ? { body: Buffer.from(query), contentType: null } : callback);
 }
 
+const messageIdIn = (body: Fields): string | null =>
+  body.id('MessageSid') ?? body.id('SmsSid') ?? body.id('SmsMessageSid');
+
 function readMessage(body: Fields): Reading {
-  const messageId = body.id('MessageSid') ?? body.id('SmsSid') ?? body.id('SmsMessageSid');
+  const messageId = messageIdIn(body);
   if (messageId === null)
     return body.has('CallSid') ? ignored('A voice call is not a message') : throwMissing('MessageSid');
   const stated = body.code('MessageStatus') ?? body.code('SmsStatus');
