@@ -10,13 +10,13 @@ type StageName = keyof typeof STAGES;
 
 const USUAL: StageName[] = ['cost', 'sweeper', 'floors', 'load', 'memory'];
 const TARGETS = {
-  write_units: { most: 12 },
-  read_units: { most: 3 },
-  usd_per_million: { most: 13 },
+  write_units: { most: 8 },
+  order_write_units: { most: 22 },
+  usd_per_million: { most: 12 },
   sweep_read_units: { most: 200 },
-  ack_vs_floor: { most: 1.5 },
+  ack_vs_floor: { most: 1.3 },
   throughput_vs_floor: { least: 0.7 },
-  cold_start_vs_floor: { most: 1.3 },
+  cold_start_vs_floor: { most: 1.25 },
   log_page_10x: { most: 1.3 },
   summary_10x: { most: 2 },
 };

@@ -12,6 +12,8 @@ import {
   SendMessageBatchCommand,
   SendMessageCommand,
 } from '@aws-sdk/client-sqs';
+import { CLIENT_OPTIONS } from '../../lambdas/platform/aws.ts';
+import { createClients } from '../../local/engines/clients.ts';
 import type { AwsCall, Runtime } from '../../local/runtime.ts';
 import type { WireJson } from '../../local/services/aws-call.ts';
 import { newPayment, post } from './traffic.ts';
@@ -32,14 +34,15 @@ function rewritten({ Item, ...rest }: WireJson, suffix: string): PutItemInput {
 }
 
 /**
- * Replays the calls that were recorded for one callback, with no logic between them, and makes its two HTTP requests.
+ * Replays the calls that were recorded for one callback, with the functions' SDK options and no logic, and makes its two HTTP requests.
  * Gives a function that does so for a number of callbacks, and says how many it got through a second.
  */
 export function bareLoop(
-  { clients: { dynamodb, sqs }, queueUrls }: Runtime,
+  { endpoints, queueUrls }: Runtime,
   recorded: readonly AwsCall[],
   url: string,
 ): (count: number) => Promise<number> {
+  const { dynamodb, sqs } = createClients(endpoints, CLIENT_OPTIONS);
   const inputs = (name: string, operation: string, expected: number): WireJson[] => {
     const found = recorded.filter(
       (call) => call.function === name && call.operation === operation && !call.input.Item?.pk.S.startsWith('active'),

@@ -1,6 +1,7 @@
 import { INDEXES, type IndexSchema, type TableName } from '../../lambdas/store/schema.ts';
 import type { AwsAnswer, AwsCall, Interceptor } from '../../local/runtime.ts';
 import type { WireJson } from '../../local/services/aws-call.ts';
+import type { Usage } from './prices.ts';
 
 /** DynamoDB's billing rules, applied to requests as they are on the wire. */
 
@@ -32,11 +33,26 @@ export function unitsOfWrite(table: TableName, before: WireJson | undefined, aft
   return units;
 }
 
+/** DynamoDB bills 100 bytes of overhead for an item, and for each of its index entries. */
+function storedBytes(table: TableName, item: WireJson | undefined): number {
+  if (!item) return 0;
+  const entries = Object.values<IndexSchema>(INDEXES[table])
+    .filter(({ partitionKey, sortKey }) => item[partitionKey] && item[sortKey])
+    .map(({ partitionKey, sortKey }) => itemBytes(item, ['pk', 'sk', partitionKey, sortKey]));
+  return [itemBytes(item), ...entries].reduce((sum, bytes) => sum + bytes + 100, 0);
+}
+
 /** Adds up capacity. It must see every write from the start, since it keeps its own copy of the tables. */
 export class CapacityMeter {
   writeUnits = 0;
   readUnits = 0;
+  readonly #storedBytes = { state: 0, log: 0 };
   readonly #items = new Map<string, WireJson>();
+
+  get usage(): Usage {
+    const { writeUnits, readUnits } = this;
+    return { writeUnits, readUnits, stateBytesStored: this.#storedBytes.state, logBytesStored: this.#storedBytes.log };
+  }
 
   readonly interceptor: Interceptor = async (call, proceed) => {
     const answer = await proceed();
@@ -75,6 +91,8 @@ export class CapacityMeter {
       return;
     }
     this.writeUnits += unitsOfWrite(input.TableName, before, after);
+    const table: TableName = input.TableName;
+    this.#storedBytes[table] += storedBytes(table, after) - storedBytes(table, before);
     this.#items.set(name, after);
   }
 }

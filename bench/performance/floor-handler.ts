@@ -1,12 +1,13 @@
-// The least that a handler could do for a callback. The benchmark bundles it as it bundles the real ones.
+// The least that a handler could do for a callback. It has the real ones' SDK options, and is bundled as they are.
 import { randomUUID } from 'node:crypto';
 import { DynamoDBClient, PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import middy from '@middy/core';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import { CLIENT_OPTIONS } from '../../lambdas/platform/aws.ts';
 
-const dynamo = new DynamoDBClient();
-const sqs = new SQSClient({ useQueueUrlAsEndpoint: false });
+const dynamo = new DynamoDBClient(CLIENT_OPTIONS);
+const sqs = new SQSClient({ ...CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });
 
 export const handler = middy<APIGatewayProxyEventV2>({ timeoutEarlyInMillis: 0 }).handler(
   async ({ body = '', headers }) => {

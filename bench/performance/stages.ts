@@ -1,18 +1,19 @@
 import { join } from 'node:path';
+import { ALL_ACTIVITIES, startGateway } from '../../harness/gateway.ts';
 import { type Client, client, newMerchant } from '../../harness/merchant.ts';
+import { Pump } from '../../harness/pump.ts';
 import { type AwsCall, type Runtime, type RuntimeOptions, startRuntime } from '../../local/runtime.ts';
 import { bareLoop } from './bare-loop.ts';
 import { startBaseline } from './baseline.ts';
+import { cost } from './cost.ts';
 import { bundlesWithFloor, timeAnswers, timeColdStarts } from './floors.ts';
 import { type Store, timeLogPages } from './log-pages.ts';
 import { peakMemory } from './memory.ts';
-import { dollarsPerMillion, type Usage } from './prices.ts';
 import { newShop, untilIdle } from './rig.ts';
 import { alternate, median, spread } from './statistics.ts';
 import { rollUp, timeSummaries } from './summaries.ts';
 import { sweeper } from './sweeper.ts';
 import { Traffic } from './traffic.ts';
-import { startMetered } from './usage.ts';
 
 /** Each stage takes a folder for its data, and gives its figures. What it starts, `cleanup` stops. */
 type Stage = (folder: string, cleanup: AsyncDisposableStack) => Promise<object>;
@@ -31,41 +32,6 @@ async function openShop(
   const [traffic, merchant] = [await newTraffic(cleanup), await newMerchant(runtime)];
   return { runtime, traffic, merchant, ...(await newShop(merchant, traffic)) };
 }
-
-const cost: Stage = async (dataFolder, cleanup) => {
-  const runtime = started(await startMetered({ dataFolder }), cleanup);
-  const [traffic, merchant] = [await newTraffic(cleanup), await newMerchant(runtime)];
-  async function warmShop(webhooks: number): Promise<string> {
-    const { url } = await newShop(merchant, traffic, webhooks);
-    await traffic.paced(url, 1, 1, webhooks);
-    return url;
-  }
-
-  /** No two callbacks share a batch, which is the most that one can cost. */
-  async function oneAtATime(webhooks: number, callbacks: number): Promise<Usage> {
-    const url = await warmShop(webhooks);
-    return runtime.count(callbacks, async () => {
-      for (let sent = 0; sent < callbacks; sent++) await traffic.paced(url, 1, 1, webhooks);
-    });
-  }
-
-  const url = await warmShop(1);
-  // A minute's worth, which is one sweep's.
-  const steady = await runtime.count(3000, () => traffic.paced(url, 3000, 50));
-  const alone = await oneAtATime(1, 200);
-  const { total, ...byService } = dollarsPerMillion(steady);
-  return {
-    write_units: steady.writeUnits / steady.callbacks,
-    read_units: steady.readUnits / steady.callbacks,
-    usd_per_million: total,
-    usd_per_million_by_service: byService,
-    callbacks_per_matcher_batch: steady.callbacks / (steady.invocations.matcher ?? 0),
-    read_units_unbatched: alone.readUnits / alone.callbacks,
-    usd_per_million_unbatched: dollarsPerMillion(alone),
-    usd_per_million_10_webhooks: dollarsPerMillion(await oneAtATime(10, 20)).total,
-    usd_per_million_50_webhooks: dollarsPerMillion(await oneAtATime(50, 8)).total,
-  };
-};
 
 const floors: Stage = async (folder, cleanup) => {
   const bundlesFolder = await bundlesWithFloor(join(folder, 'bundles'));
@@ -86,15 +52,19 @@ async function recordCalls(
   dataFolder: string,
   traffic: Traffic,
 ): Promise<{ calls: AwsCall[]; key: string; appId: number; path: string }> {
-  const runtime = await startMetered({ dataFolder });
+  const gateway = await startGateway({ dataFolder, paused: ALL_ACTIVITIES });
   try {
-    const merchant = await newMerchant(runtime);
+    const merchant = await newMerchant(gateway);
     const { id, url } = await newShop(merchant, traffic);
-    await traffic.paced(url, 1, 1);
-    const { calls } = await runtime.count(1, () => traffic.paced(url, 1, 1));
-    return { calls, key: merchant.key, appId: id, path: new URL(url).pathname };
+    for (let sent = 0; sent < 2; sent++) {
+      gateway.calls.length = 0;
+      const payment = await traffic.send(url);
+      await new Pump(gateway).drain();
+      await traffic.arrivals([payment]);
+    }
+    return { calls: gateway.calls, key: merchant.key, appId: id, path: new URL(url).pathname };
   } finally {
-    await runtime.stop();
+    await gateway.stop();
   }
 }
 

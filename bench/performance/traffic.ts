@@ -5,7 +5,7 @@ import { c2b } from '../../harness/mpesa.ts';
 import { DAY } from '../../lambdas/domain/time.ts';
 import { closeServer, listenOnLoopback, readBody } from '../../local/http.ts';
 
-const PATIENCE_MS = 120_000;
+const ARRIVAL_TIMEOUT_MS = 120_000;
 const agent = new Agent({ keepAlive: true });
 
 /** `fetch` would cost more than some of what is being timed. */
@@ -110,7 +110,7 @@ export class Traffic {
   async arrivals(sent: readonly { delivered: Promise<number> }[]): Promise<number[]> {
     const arrived = await Promise.race([
       Promise.all(sent.map(({ delivered }) => delivered)),
-      sleep(PATIENCE_MS, null, { ref: false }),
+      sleep(ARRIVAL_TIMEOUT_MS, null, { ref: false }),
     ]);
     if (!arrived) throw new Error(`${this.#waiting.size} payments did not arrive`);
     return arrived;

@@ -19,9 +19,10 @@ const SETTINGS = {
 } as const;
 
 /** Clients that call the engines directly, bypassing interceptors. */
-export function createClients(origins: Readonly<Record<keyof Clients, string>>): Clients {
+export function createClients(origins: Readonly<Record<keyof Clients, string>>, options = {}): Clients {
+  const settings = { ...SETTINGS, ...options };
   return {
-    dynamodb: new DynamoDBClient({ ...SETTINGS, endpoint: origins.dynamodb, accountIdEndpointMode: 'disabled' }),
-    sqs: new SQSClient({ ...SETTINGS, endpoint: origins.sqs, useQueueUrlAsEndpoint: false }),
+    dynamodb: new DynamoDBClient({ ...settings, endpoint: origins.dynamodb, accountIdEndpointMode: 'disabled' }),
+    sqs: new SQSClient({ ...settings, endpoint: origins.sqs, useQueueUrlAsEndpoint: false }),
   };
 }

@@ -1,37 +1,38 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { itemBytes, unitsOfWrite } from '../../bench/performance/capacity.ts';
-import { newShop } from '../../bench/performance/rig.ts';
-import { Traffic } from '../../bench/performance/traffic.ts';
+import { openMeteredShop } from '../../bench/performance/payment-kinds.ts';
+import { dollarsByService } from '../../bench/performance/prices.ts';
 import { startMetered } from '../../bench/performance/usage.ts';
-import { newMerchant } from '../support/merchant.ts';
+import { newMerchant } from '../../harness/merchant.ts';
+import { closeReceivers } from '../../harness/receiver.ts';
+import { HOUR, MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 
-describe('one C2B callback, delivered once by warm functions', () => {
+describe('in a busy hour, with warm functions', () => {
   const at = {};
 
   beforeAll(async () => {
-    at.folder = await mkdtemp(join(tmpdir(), 'tarishi-test-'));
-    // An app's first three callbacks in a busy hour also write sweep markers, so the count starts after those.
-    at.runtime = await startMetered({ dataFolder: at.folder, clockOffsetMs: 3_660_000 - (Date.now() % 3_600_000) });
-    at.traffic = await Traffic.start();
-    const { url } = await newShop(await newMerchant(at.runtime), at.traffic);
-    for (let sent = 0; sent < 3; sent++) await at.traffic.paced(url, 1, 1);
-    at.usage = await at.runtime.count(1, () => at.traffic.paced(url, 1, 1));
+    at.metered = await startMetered();
+    const { gateway, count } = at.metered;
+    gateway.clock.advance(HOUR + MINUTE - (gateway.clock.now() % HOUR));
+    const merchant = await newMerchant(gateway);
+    for (const kind of ['paybill', 'order']) {
+      const pay = (await openMeteredShop(at.metered, merchant))[kind];
+      // An app's first payments in a busy hour also write sweep markers.
+      for (let paid = 0; paid < 3; paid++) await pay();
+      gateway.clock.advance(6 * SECOND);
+      gateway.calls.length = 0;
+      at[kind] = { usage: await count(pay), calls: [...gateway.calls] };
+    }
   }, 120_000);
 
-  afterAll(async () => {
-    await Promise.all([at.traffic.close(), at.runtime.stop()]);
-    await rm(at.folder, { recursive: true });
-  });
+  afterAll(() => Promise.all([closeReceivers(), at.metered.gateway.stop()]));
 
   const callsOf = (name) =>
-    at.usage.calls
+    at.paybill.calls
       .filter((call) => call.function === name && call.operation !== 'ReceiveMessage')
       .map(({ operation, input }) => `${operation} ${input.TableName ?? input.QueueUrl.split('/').at(-1)}`);
 
-  it('makes these calls', () => {
+  it('a C2B callback that is delivered once makes these calls', () => {
     // The look-up is there because the app's five seconds in the cache have passed.
     expect(callsOf('ipn').sort()).toEqual(['GetItem state', 'PutItem log', 'SendMessage match']);
     expect(callsOf('matcher')).toEqual([
@@ -44,15 +45,20 @@ describe('one C2B callback, delivered once by warm functions', () => {
     expect(callsOf('delivery')).toEqual(['GetItem state', 'PutItem log', 'PutItem log']);
   });
 
-  it('takes 8 write units, and the sweeper one for its watermark', () => {
-    expect(callsOf('sweeper').filter((call) => /^(Put|Update)/.test(call))).toEqual(['PutItem state']);
-    expect(at.usage.writeUnits).toBe(8 + 1);
+  it('a C2B callback takes 8 write units and no message group, and an order with its STK callback at most 22 units', () => {
+    expect([at.paybill.usage.writeUnits, at.paybill.usage.fairQueueRequests ?? 0]).toEqual([8, 0]);
+    expect(at.order.usage.writeUnits).toBeLessThanOrEqual(22);
   });
 
-  it('leaves room in every item for longer names and URLs', () => {
-    const sizes = at.usage.calls.filter(({ input }) => input.Item).map(({ input }) => itemBytes(input.Item));
+  it.each(['paybill', 'order'])('every item of the %s has room for longer names and URLs', (kind) => {
+    const sizes = at[kind].calls.filter(({ input }) => input.Item).map(({ input }) => itemBytes(input.Item));
     expect(Math.max(...sizes)).toBeLessThan(900);
   });
+});
+
+it('prices the time that a worker waits', () => {
+  const million = { deliveryInvocations: 1e6, deliveryAwsCalls: 3e6 };
+  expect(dollarsByService({ ...million, deliveryWaitingMs: 450e6 }).lambda).toBeCloseTo(0.2 + 0.48 * 0.25 * 13.3334);
 });
 
 describe('the meter', () => {

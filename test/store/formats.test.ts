@@ -12,8 +12,8 @@ import { closeReceivers, receiver } from '../support/receiver.ts';
 import { eventually } from '../support/wait.ts';
 
 /*
- * A sample holds both tables as a format wrote them, and what the API then answered. It is never regenerated: a new
- * format adds its own. Its keys open nothing else, and its clock is in 2100 so that nothing in it expires.
+ * A sample holds both tables as a format wrote them, and what the API then answered. It is never regenerated once
+ * released: a new format adds its own, with test/store/record-sample.ts. Its keys open nothing else, and its clock is in 2100 so that nothing in it expires.
  */
 describe.each(Array.from({ length: FORMAT }, (_, index) => index + 1))('data stored in format %d', (format) => {
   const sample = JSON.parse(readFileSync(new URL(`../fixtures/stored/format-${format}.json`, import.meta.url), 'utf8'));

@@ -112,6 +112,40 @@ export const PATHS: Path[] = [
     },
   },
   {
+    name: 'recovering an event that a rule kept back',
+    calls: /^matcher/,
+    ...ONE_PAYMENT,
+    async open(rig) {
+      const stage = await shop(rig, onlyFor('nothing'));
+      const path = `/webhooks/${stage.endpoints[0].id}`;
+      let recovery: string;
+      return {
+        ...stage,
+        async prepare(id) {
+          await stage.send(payment(id));
+          await rig.merchant.ok('PATCH', path, onlyFor(id));
+        },
+        async act() {
+          const since = new Date(rig.gateway.clock.now() - MINUTE).toISOString();
+          recovery = (await insist(rig, `${path}/recover`, { since, missing: true })).id;
+          await rig.pump.pass(2 * SECOND);
+          await rig.pump.settle();
+          const counts = { status: 'done', found: { missing: 1 }, delivered: 1 };
+          expect(await rig.merchant.ok('GET', `/recoveries/${recovery}`)).toMatchObject(counts);
+        },
+      };
+    },
+  },
+  {
+    name: 'a 429 under a rate limit',
+    calls: /^delivery/,
+    ...ONE_PAYMENT,
+    async open(rig) {
+      const stage = await shop(rig, { rate_limit: 100 }, (tries) => (tries === 1 ? 429 : 200));
+      return { ...stage, act: (id) => stage.send(payment(id)).then(() => rig.pump.pass(2 * SECOND)) };
+    },
+  },
+  {
     name: 'the notice that a webhook was disabled',
     calls: /^(delivery|matcher)/,
     records: [COMPLETED],
