@@ -20,7 +20,7 @@ const REPORT_MEMORY = `process.on('exit', () => console.error('peak', process.re
 
 const { rows, known } = new Command('npm run bench:statements --')
   .option('--rows <count>', 'payments on the statement', parseCount, 100_000)
-  .option('--known <count>', 'how many of them to import first', parseCount, 10_000)
+  .option('--known <count>', 'how many of them to import first', parseCount, 5000)
   .parse()
   .opts<{ rows: number; known: number }>();
 

@@ -88,5 +88,7 @@ export function csvOf(rows: Rows, separator = ','): string {
 export function spreadsheetOf(bookType: 'xls' | 'xlsx' | 'html', ...sheets: Rows[]): Buffer {
   const book = utils.book_new();
   for (const rows of sheets) utils.book_append_sheet(book, utils.aoa_to_sheet(rows, { dense: true }));
-  return write(book, { type: 'buffer', bookType, bookSST: true, compression: true });
+  // Real files share their strings, but for XLS SheetJS takes quadratic time to write them so.
+  const bookSST = bookType !== 'xls' || sheets.flat().length < 1000;
+  return write(book, { type: 'buffer', bookType, bookSST, compression: true });
 }

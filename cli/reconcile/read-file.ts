@@ -5,7 +5,7 @@ import { type DateOrder, needsDateOrder, type Statement } from '../../lambdas/pr
 import { siblingModule } from '../../local/sibling.ts';
 import { CommandError } from '../errors.ts';
 
-const HEAP_LIMITS = { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 1024 };
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 4, maxOldGenerationSizeMb: 1024 };
 
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file',

@@ -14,5 +14,5 @@ checkFileSize(stats.size);
 // A pipe has no size, so it is read only just past the limit.
 const bytes = stats.isFile() ? readFileSync(path) : await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
 // Left to itself, V8 lets SheetJS's garbage pile up, which adds over 100 MB for 100,000 rows.
-if (bytes.length > LARGE_FILE_BYTES) setFlagsFromString('--heap-growing-percent=15');
+if (bytes.length > LARGE_FILE_BYTES) setFlagsFromString('--heap-growing-percent=8');
 parentPort?.postMessage(readStatement({ name: basename(path), bytes, dateOrder }));
