@@ -17,7 +17,7 @@ export interface Evidence {
   /** The payer's phone: in clear, masked or hashed. */
   phone: string | null;
   checkoutRequestId: string | null;
-  /** The order that it was linked to while it was pending or failed, or else one that it names by id. */
+  /** The order that it names by id. */
   orderId: string | null;
   /** When its first callback arrived. If it was found without one, the provider's time. */
   time: number;
@@ -39,7 +39,7 @@ export function evidenceOf(ledger: Ledger): Evidence {
     reference: reported.reference,
     phone: shownPhoneOf(reported),
     checkoutRequestId: reported.checkout_request_id,
-    orderId: ledger.expected?.id ?? ledger.namedOrderId ?? reported.expected_payment_id,
+    orderId: ledger.namedOrderId ?? reported.expected_payment_id,
     time: ledger.foundBy ? paidAt : arrivedAt,
     paidAt,
   };

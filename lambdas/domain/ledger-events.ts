@@ -75,7 +75,9 @@ export function mergePublished(
   const ledger = { ...joined, journal: { ...joined.journal, raised } };
   const record = recordOf(ledger);
   const hasLateDetails = known !== undefined && !isDeepStrictEqual(detailsOf(recordOf(known)), detailsOf(record));
-  return withJournaled(ledger, step, matchedEvent(ledger, record), hasLateDetails);
+  // Sent again on its own, it would reach the order's URL as a second `payment.completed`.
+  const events = hasRaised(ledger.journal, 'payment.matched') ? [] : matchedEvent(ledger, record);
+  return withJournaled(ledger, step, events, hasLateDetails);
 }
 
 function withJournaled(ledger: Ledger, step: ProcessingStep, events: EventCandidate[], lateDetails: boolean): Ledger {

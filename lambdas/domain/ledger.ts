@@ -143,6 +143,9 @@ export function joinLedgers(first: Ledger, second: Ledger): Ledger {
   });
   const wasStored = second.journal.changes.length > 0;
   const earlier = wasStored && second.createdAt < first.createdAt ? second : first;
+  // If both were announced, later details go out under the ids of the one that the order's own URL has heard of.
+  const [leading, other] =
+    wasStored && second.expected?.claimed && !first.expected?.claimed ? [second, first] : [first, second];
   return withoutUndefined({
     ...first,
     ids: { ...second.ids, ...first.ids },
@@ -159,7 +162,7 @@ export function joinLedgers(first: Ledger, second: Ledger): Ledger {
     arrivedAt: earlier.arrivedAt,
     hold: joinHolds(first, second),
     unsentSince: first.unsentSince ?? second.unsentSince,
-    journal: joinJournals(first.journal, second.journal),
+    journal: joinJournals(leading.journal, other.journal),
   });
 }
 

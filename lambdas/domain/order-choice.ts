@@ -1,7 +1,14 @@
 import { type Evidence, isSamePayment } from './evidence.ts';
-import { checkoutIdsOf, isPush, type Order, orderHasReference, promptAwaitingReceipt } from './order.ts';
+import {
+  checkoutIdsOf,
+  isPush,
+  mayBePaidByPrompt,
+  type Order,
+  orderHasReference,
+  promptAwaitingReceipt,
+} from './order.ts';
 import { hashOfShown, isAnotherPhone, phoneFits } from './phone.ts';
-import { isPromptOpen, lacksReceipt } from './prompt.ts';
+import { isPromptOpen } from './prompt.ts';
 import { RECEIPT_WINDOW } from './push-receipts.ts';
 import { DAY, HOUR } from './time.ts';
 
@@ -29,9 +36,12 @@ export type Choice = Order | 'wait' | null;
 export function chooseOrder(payment: Evidence, { orders, referenceUse }: Candidates, now: number): Choice {
   const isFree = (order: Order): boolean => findLinkObstacle(order, payment) === null;
   const named = ordersNamedBy(payment, orders);
-  if (named.length > 0) return inPriority(named).find(isFree) ?? null; // Rule 1
+  if (named.length > 0) return inPriority(named, payment).find(isFree) ?? null; // Rule 1
 
-  const possible = inPriority(orders.filter((order) => isFree(order) && isNearInTime(order, payment)));
+  const possible = inPriority(
+    orders.filter((order) => isFree(order) && isNearInTime(order, payment)),
+    payment,
+  );
   const claimed = possible.find(({ claimedBy }) => claimedBy && isSamePayment(claimedBy, payment.ids));
   if (claimed) return claimed;
   const { reference, phone } = payment;
@@ -43,15 +53,15 @@ export function chooseOrder(payment: Evidence, { orders, referenceUse }: Candida
   if (referenceUse === 'one payer') return firstUnlessWaiting(withReference.filter(isAllowed), now);
 
   // Rule 3
-  const unpaid = withReference.filter(({ status }) => status !== 'cancelled');
-  const ofPayer = unpaid.filter((order) => order.phone !== null && phoneFits(order.phone, phone));
+  const wanted = withReference.filter(awaitsPayment);
+  const ofPayer = wanted.filter((order) => order.phone !== null && phoneFits(order.phone, phone));
   if (ofPayer.length > 0) {
     const first = firstUnlessWaiting(ofPayer.filter(isAllowed), now);
     return first === 'wait' || ofPayer.every((order) => order.phone === first?.phone) ? first : null;
   }
 
   // Rule 4
-  const withoutPhone = unpaid.filter((order) => order.phone === null);
+  const withoutPhone = wanted.filter((order) => order.phone === null);
   if (withoutPhone.some((order) => mayBePaidByPrompt(order) && isAllowed(order))) return 'wait';
   return withoutPhone.find((order) => !isPush(order)) ?? null;
 }
@@ -96,11 +106,23 @@ function isNearInTime({ createdAt, expiresAt }: Order, { time, status }: Evidenc
   return time >= earliest && time <= expiresAt + LATE_BY_AT_MOST;
 }
 
-/** A completed order is among these only while it lacks its receipt. */
-const PRIORITY: readonly Order['status'][] = ['completed', 'pending', 'failed', 'expired', 'cancelled'];
+const PRIORITY: readonly Order['status'][] = ['pending', 'failed', 'expired', 'cancelled'];
 
-const inPriority = (orders: readonly Order[]): Order[] =>
-  orders.toSorted((a, b) => PRIORITY.indexOf(a.status) - PRIORITY.indexOf(b.status) || a.createdAt - b.createdAt);
+/**
+ * An order whose payment lacks its receipt comes before all others, or one payment would pay two orders. Among those,
+ * one that was known to be paid before this payment was made is the less likely.
+ */
+function inPriority(orders: readonly Order[], { paidAt }: Evidence): Order[] {
+  function rankOf(order: Order): number {
+    const knownPaidAt = promptAwaitingReceipt(order)?.endedAt;
+    if (knownPaidAt) return paidAt <= knownPaidAt ? -2 : -1;
+    return PRIORITY.indexOf(order.status);
+  }
+  return orders.toSorted((a, b) => rankOf(a) - rankOf(b) || a.createdAt - b.createdAt);
+}
+
+/** A cancelled order awaits no payment, unless a query has found that it was paid all the same. */
+const awaitsPayment = (order: Order): boolean => order.status !== 'cancelled' || Boolean(promptAwaitingReceipt(order));
 
 /** Whether the payment answers another prompt than the order's, or comes from another phone than was prompted. */
 const isOtherPayersPush = (order: Order, { checkoutRequestId, phone }: Evidence): boolean =>
@@ -112,14 +134,11 @@ function hadFailedBy({ prompts }: Order, time: number): boolean {
   return prompt?.outcome === 'failed' && prompt.endedAt !== null && prompt.endedAt <= time;
 }
 
-export const mayBePaidByPrompt = ({ status, prompts }: Order): boolean =>
-  (status === 'pending' || status === 'completed') && prompts.slice(-1).some(lacksReceipt);
-
 function firstUnlessWaiting(qualified: Order[], now: number): Choice {
-  const unpaid = qualified.filter(({ status }) => status !== 'cancelled');
+  const wanted = qualified.filter(awaitsPayment);
   const hasOpenPrompt = ({ status, prompts }: Order): boolean =>
     status === 'pending' && prompts.slice(-1).some((prompt) => isPromptOpen(prompt, now));
-  return unpaid.length > 1 && unpaid.some(hasOpenPrompt) ? 'wait' : (qualified[0] ?? null);
+  return wanted.length > 1 && wanted.some(hasOpenPrompt) ? 'wait' : (qualified[0] ?? null);
 }
 
 export function referenceUseOf(orders: readonly Pick<Order, 'phone'>[]): ReferenceUse {

@@ -34,8 +34,7 @@ export function announce(order: Order, status: keyof typeof FAILURES, now: numbe
     updated_at: iso(now),
   });
   // An order that is prompted again can fail or expire again, and that is a new event.
-  const round = order.prompts.length > 1 ? [order.prompts.length] : [];
-  const event = { id: eventId(order.appId, order.id, type, ...round), type, timestamp: iso(now), data };
+  const event = { id: eventId(order.appId, order.id, type, order.prompts.length), type, timestamp: iso(now), data };
   return { ...order, status, owed: [...order.owed.filter(({ id }) => id !== event.id), event], updatedAt: now };
 }
 

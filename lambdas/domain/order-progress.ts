@@ -74,11 +74,12 @@ export function withPromptEnded(order: Order, payment: Evidence): Order {
 
 /** Completes an order with the payment that has claimed it. A cancelled order only shows the payment. */
 export function withPayment(order: Order, payment: Evidence, now: number): Order {
+  const claimedBy = payment.ids.receipt ? payment.ids : (order.claimedBy ?? payment.ids);
   const next: Order = {
     ...withPromptEnded(order, payment),
     status: order.status === 'cancelled' ? 'cancelled' : 'completed',
-    claimedBy: payment.ids.receipt ? payment.ids : (order.claimedBy ?? payment.ids),
-    transactionId: listIds(payment.ids.receipt ? payment.ids : (order.claimedBy ?? payment.ids))[0].value,
+    claimedBy,
+    transactionId: listIds(claimedBy)[0].value,
     // An order that was paid before it was made is never announced as pending.
     owed: order.owed.filter(({ type }) => type !== 'payment.pending' || payment.time > order.createdAt),
   };
@@ -90,11 +91,16 @@ export function withPayment(order: Order, payment: Evidence, now: number): Order
 export function withUnpaidPayment(order: Order, payment: Evidence, now: number): Order {
   const ended = withPromptEnded(order, payment);
   if (order.claimedBy) return ended;
-  const prompt = promptAnsweredBy(order, payment);
-  const isAboutLastTry =
-    prompt < 0 || (prompt === order.prompts.length - 1 && ended.prompts[prompt]?.outcome === 'failed');
-  const fails = payment.status === 'STATUS_FAILED' && order.status === 'pending' && isAboutLastTry;
+  const fails = payment.status === 'STATUS_FAILED' && order.status === 'pending' && isAboutLastTry(ended, payment);
   const transactionId = order.transactionId ?? listIds(payment.ids)[0].value;
   if (!fails && transactionId === order.transactionId) return ended;
   return { ...ended, status: fails ? 'failed' : order.status, transactionId, updatedAt: now };
+}
+
+/** A failure that answers none of the order's prompts is told by its time. */
+function isAboutLastTry(order: Order, failure: Evidence): boolean {
+  const last = order.prompts.at(-1);
+  if (!last) return true;
+  const answered = order.prompts[promptAnsweredBy(order, failure)];
+  return answered ? answered === last && last.outcome === 'failed' : failure.time >= last.startedAt;
 }

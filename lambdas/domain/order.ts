@@ -1,7 +1,7 @@
 import type { PaymentTarget } from './delivery.ts';
 import type { TransactionEvent } from './event.ts';
 import type { Link, OrderDetails } from './ledger.ts';
-import { nextQueryTime, PROMPT_LIFETIME, type Prompt } from './prompt.ts';
+import { lacksReceipt, nextQueryTime, PROMPT_LIFETIME, type Prompt } from './prompt.ts';
 import type { PaymentIds } from './report.ts';
 import { MINUTE } from './time.ts';
 import { referenceKey } from './transaction.ts';
@@ -55,6 +55,10 @@ export const promptAwaitingReceipt = ({ claimedBy, prompts }: Order): Prompt | u
   claimedBy && !claimedBy.receipt
     ? prompts.find((one) => one.checkoutRequestId === claimedBy.request && one.outcome === 'paid without receipt')
     : undefined;
+
+/** Whether a receipt that names no prompt could be the payment of this order's prompt. */
+export const mayBePaidByPrompt = (order: Order): boolean =>
+  order.status === 'pending' ? order.prompts.slice(-1).some(lacksReceipt) : Boolean(promptAwaitingReceipt(order));
 
 /** Whether no later report can change which payment the order has. */
 export const isSettled = (order: Order): boolean => order.status === 'completed' && !promptAwaitingReceipt(order);

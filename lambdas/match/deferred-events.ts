@@ -37,7 +37,11 @@ export async function sendOrSchedule(
     const [callback] = await getCallbacks(callbackIdsOf(ledger.journal.changes).slice(-1));
     return callback ? quotedJson(callback) : null;
   };
-  if (config) await fanOut(config, outboxOf(ledger.journal, DEFERRED_STEP), context, { quote });
+  // The outbox keeps the events of earlier runs, and only deliveries that are still in the log stop a second sending.
+  const events = outboxOf(ledger.journal, DEFERRED_STEP).filter(
+    ({ timestamp }) => Date.parse(timestamp) >= step.recheckSince,
+  );
+  if (config) await fanOut(config, events, context, { quote });
   await changeStoredLedger(ledger, (current) => {
     const { unsentSince, ...sent } = current;
     return unsentSince === ledger.unsentSince ? sent : current;

@@ -28,7 +28,9 @@ export async function matchPayment(ledger: Ledger): Promise<Match | 'uncertain'>
   const isCompleted = payment.status === 'STATUS_COMPLETED';
   if (isCompleted && !payment.ids.receipt && payment.amount === null) return matchPaidPrompt(ledger.appId, payment);
 
-  const order = await takeOrder(ledger.appId, payment);
+  // A link that was made while it was pending or failed stands, unless that order can no longer take it.
+  const linked = ledger.expected && (await takeOrder(ledger.appId, { ...payment, orderId: ledger.expected.id }));
+  const order = linked ?? (await takeOrder(ledger.appId, payment));
   if (order) return isCompleted ? matchOf(order) : { expected: linkTo(order, false) };
   return isCompleted ? matchReceiptToPrompt(ledger.appId, payment) : {};
 }

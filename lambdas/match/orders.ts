@@ -17,15 +17,18 @@ const SEARCH_AGAIN_AFTER = 10 * SECOND;
 export async function advanceOrder(id: string, context: MatchContext): Promise<void> {
   const found = await getOrder(id);
   if (!found || found.dueAt === null) return;
+  const job = { startedAt: Date.now(), dueAt: found.dueAt };
   const config = await context.appConfig(found.appId);
-  if (config) await finishClaim(config, found, context);
-  if (config) await findPayment(config, found, context);
+  if (config) {
+    await finishClaim(config, found, context);
+    await findPayment(config, found, context);
+  }
 
   let order = await getOrder(id);
   do {
     const events = order?.owed ?? [];
     if (config) await fanOut(config, events, context, { unjournaled: true });
-    order = await changeOrder(id, (current) => withNextStep(markSent(current, events), found.dueAt, !config));
+    order = await changeOrder(id, (current) => withNextStep(markSent(current, events), job, !config));
   } while (order?.owed.length);
 
   if (!order?.dueAt) return;
@@ -42,13 +45,13 @@ async function findPayment(config: AppConfig, order: Order, context: MatchContex
   if (isPush(order)) await queryOverduePrompt(config, order.id, context);
 }
 
-/** Expires an order whose time is up, and sets when it is next due. */
-function withNextStep(order: Order, dueAtBefore: number | null, isAppDeleted: boolean): Order {
+/** Expires an order whose time is up, and sets when it is next due. A wait that ended during the job needs another. */
+function withNextStep(order: Order, job: { startedAt: number; dueAt: number }, isAppDeleted: boolean): Order {
   const now = Date.now();
   if (canExpire(order) && isDue(order.expiresAt, now)) return announce(order, 'expired', now);
   // Whoever has made it due again during this job has asked for another one.
-  const isAskedAgain = order.dueAt !== null && order.dueAt !== dueAtBefore && order.dueAt <= now;
+  const isAskedAgain = order.dueAt !== null && order.dueAt !== job.dueAt && order.dueAt <= now;
   if (order.owed.length > 0 || isAskedAgain) return order;
-  const dueAt = isAppDeleted ? null : nextDueTime(order, now + SECOND / 2);
+  const dueAt = isAppDeleted ? null : nextDueTime(order, job.startedAt);
   return dueAt === order.dueAt ? order : { ...order, dueAt };
 }

@@ -104,7 +104,8 @@ async function recordTransaction(app: App, event: TransactionEvent): Promise<Eve
     ...details
   } = event.data;
   const stage = STAGES.find((one) => event.type === `payment.${one}`);
-  const report = { about: 'payment', ids: { receipt: transaction_id }, status, stage, authority: 0, details } as const;
+  const ids = { receipt: transaction_id, request: details.checkout_request_id };
+  const report = { about: 'payment', ids, status, stage, authority: 0, details } as const;
   const incoming = ledgerOf(report, { appId, now: Date.parse(event.timestamp), recordId: id, refundRecordId: 0 });
   const match = app.expectsPayments ? await matchPayment(await withKnownReports(incoming)) : {};
   const ledger = await addToLedger(match === 'uncertain' ? incoming : withMatch(incoming, match), event, event.type);

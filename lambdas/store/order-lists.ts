@@ -1,6 +1,13 @@
 import { digest, timeCode } from '../domain/ids.ts';
-import { checkoutIdsOf, isPush, isSettled, type Order, type OrderStatus, referencesOf } from '../domain/order.ts';
-import { mayBePaidByPrompt } from '../domain/order-choice.ts';
+import {
+  checkoutIdsOf,
+  isPush,
+  isSettled,
+  mayBePaidByPrompt,
+  type Order,
+  type OrderStatus,
+  referencesOf,
+} from '../domain/order.ts';
 import { lacksReceipt } from '../domain/prompt.ts';
 import { referenceKey } from '../domain/transaction.ts';
 import { listPosition } from './listing.ts';

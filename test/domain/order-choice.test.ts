@@ -208,6 +208,29 @@ describe('rule 5: the order has only a phone', () => {
   ]);
 });
 
+describe('the receipt of a payment that a query has recorded', () => {
+  function queried(id, { age = 2 * MINUTE, status = 'completed' } = {}) {
+    const made = order(id, { phone: AMANI, push: true, age, status, claimedBy: { request: `ws_${id}` } });
+    const answer = { outcome: 'paid without receipt', endedAt: made.createdAt + MINUTE };
+    return { ...made, prompts: [{ ...made.prompts[0], ...answer }] };
+  }
+  const pending = order('p', { phone: AMANI });
+  const twoInTurn = [queried('a', { age: 4 * MINUTE }), queried('b')];
+  table([
+    ['pays no second order', [queried('a'), pending], {}, 'a'],
+    ['also if its own was cancelled', [queried('a', { status: 'cancelled' }), pending], {}, 'a'],
+    [
+      'and its reference is shared',
+      [queried('a', { status: 'cancelled' }), pending, order('b', { phone: BARAKA })],
+      {},
+      'a',
+    ],
+    ['is the first of two', twoInTurn, { paidAt: NOW - 230 * SECOND }, 'a'],
+    ['unless that was known to be paid before it', twoInTurn, { paidAt: NOW - 110 * SECOND }, 'b'],
+    ['is not a payment made long after the prompt', [queried('a', { age: 9 * MINUTE }), pending], {}, 'p'],
+  ]);
+});
+
 it.each([SECOND, MINUTE, HOUR])('queries a prompt at growing gaps for a day, the first after %i ms', (afterMs) => {
   const times = [];
   for (let prompt = newPrompt({}, afterMs, 0); prompt.query.nextAt !== null; ) {

@@ -145,6 +145,29 @@ describe('linking', () => {
     expect(order.url.types()).toEqual(['payment.completed', 'payment.failed', 'payment.pending', 'payment.pending']);
   });
 
+  it('gives two pending payments an order each once they complete', async () => {
+    const shop = await openShop('custom');
+    const orders = [await shop.order(), await shop.order()];
+    for (const type of ['payment.authorized', 'payment.completed'])
+      for (const transaction_id of ['P1', 'P2'])
+        await shop.publish(type, { transaction_id, reference: 'ORD-9', amount: 1500, currency: 'KES' });
+    expect(await Promise.all(orders.map((order) => order.read()))).toMatchObject([
+      { status: 'completed', transaction_id: 'P1' },
+      { status: 'completed', transaction_id: 'P2' },
+    ]);
+  });
+
+  it('does not fail an order that was prompted again when an earlier failure is repeated', async () => {
+    const shop = await openShop('mtn');
+    const order = await shop.order();
+    const failure = { externalId: 'ORD-9', status: 'FAILED', amount: '1500', currency: 'KES', payer: { partyId: '1' } };
+    await shop.arrives(failure);
+    expect(await statusesOf(order)).toEqual(['failed']);
+    await order.post('push', { checkout_request_id: 'second try' });
+    await shop.arrives(failure);
+    expect(await statusesOf(order)).toEqual(['pending']);
+  });
+
   it.each([
     ['2547 ***** 201', '254700000201'],
     ['2547 ***** 999', null],
@@ -205,6 +228,20 @@ describe('published payments', () => {
 
     await shop.publish('refund.succeeded', { transaction_id: 'R', parent_transaction_id: 'X', ...money });
     expect(order.url.types()).toContain('refund.succeeded');
+  });
+
+  it("tell the order's URL of their completion once, whatever details follow", async () => {
+    const shop = await openShop('custom');
+    const order = await watchedOrder(shop);
+    await shop.publish('payment.completed', { transaction_id: 'X', reference: 'ORD-9', ...money });
+    await shop.publish('payment.updated', { transaction_id: 'X', payer_name: 'Amani', ...money });
+    expect(order.url.types()).toEqual(['payment.completed', 'payment.pending']);
+  });
+
+  it('are found by their checkout id when the order comes later', async () => {
+    const shop = await openShop('custom');
+    await shop.publish('payment.completed', { transaction_id: 'X', checkout_request_id: 'cs_1', ...money });
+    expect(await statusesOf(await shop.order({ checkout_request_id: 'cs_1' }))).toEqual(['completed']);
   });
 
   it.each(['custom', 'mpesa'])('on a %s app cannot claim to pay an order with other money', async (provider) => {
@@ -271,6 +308,18 @@ describe('attaching by hand', () => {
     expect(await refusal(other, short.TransID, { accept_difference: true })).toMatch(/paid already/);
     const { json } = await order.post('attach', { transaction_id: short.TransID, accept_difference: true });
     expect(json).toMatchObject({ status: 'completed', amount: '1500.00', amount_received: '1450.00' });
+  });
+
+  it('ends the wait of other payments for the push', async () => {
+    const shop = await openShop();
+    const plain = await shop.order({ phone_number: '0700000201' });
+    const push = await shop.order({ phone_number: '0700000201', checkout_request_id: 'ws_CO_1' });
+    await pass(11 * SECOND);
+    const [first, second] = [pays(), pays()];
+    await shop.arrives(first, second);
+    await push.post('attach', { transaction_id: second.TransID });
+    await pass(2 * SECOND);
+    expect(await plain.read()).toMatchObject({ status: 'completed', transaction_id: first.TransID });
   });
 
   it('gives a payment to only one of two orders that ask for it at once, and leaves the other payable', async () => {
@@ -387,6 +436,20 @@ describe('merge_window', () => {
     },
   );
 
+  it('does not announce a held payment again when it is attached after its deliveries have left the log', async () => {
+    const shop = await openShop('mpesa', { merge_window: 8 });
+    const hook = await shop.hook({ events: ['payment.completed'] });
+    const payment = pays({ BillRefNumber: 'typo' });
+    await shop.arrives(payment);
+    for (const time of [9 * SECOND, 100 * DAY]) await pass(time);
+    const order = await watchedOrder(shop);
+    await order.post('attach', { transaction_id: payment.TransID });
+    expect([hook.types(), order.url.types()]).toEqual([
+      ['payment.completed'],
+      ['payment.completed', 'payment.pending'],
+    ]);
+  });
+
   it('is at most 30 seconds', async () => {
     const { json } = await suite.merchant.call('POST', '/apps', {
       name: 'Duka',
@@ -450,6 +513,15 @@ describe("an order's life", () => {
     await shop.arrives(pays());
     expect(await statusesOf(order)).toEqual(['completed']);
     expect(order.url.types()).toEqual(['payment.completed', 'payment.expired', 'payment.pending']);
+  });
+
+  it('expires a second time, with a second event, after it was prompted', async () => {
+    const order = await watchedOrder(await openShop(), { expires_in: 5 });
+    await pass(6 * SECOND);
+    await order.post('push', { checkout_request_id: 'ws_CO_1' });
+    await pass(6 * SECOND);
+    expect(order.url.types()).toEqual(['payment.expired', 'payment.expired', 'payment.pending']);
+    expect(new Set(order.url.got.map(({ json }) => json.id)).size).toBe(3);
   });
 
   it("is not completed by last month's payment to the same account", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { darajaError, startDaraja } from '../../harness/daraja.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { confirmation } from '../../local/daraja/bodies.ts';
 import { useShops } from '../support/shops.ts';
@@ -217,6 +218,19 @@ describe('the query for a push whose callback never came', () => {
     await drain();
     expect(await order.read()).toMatchObject({ status: 'completed', transaction_id: own.receipt });
     expect(await shop.receipts()).toHaveLength(2);
+  });
+
+  it("tells the order's URL of one payment when a possible duplicate turns out to be that payment", async () => {
+    const [shop, url] = [await connectedShop({ till: '4100222' }), await receiver()];
+    const order = await shop.push({ webhook_url: url.url });
+    const payment = await shop.end(order.prompt, PAID_SILENTLY);
+    await shop.push({ reference: 'B', phone_number: '254711111201' });
+    await pass(61 * SECOND);
+    await shop.arrives(confirmation(payment));
+    expect(await shop.receipts()).toHaveLength(2);
+    await shop.daraja.mpesa.sendStkCallback(order.prompt);
+    await drain();
+    expect([await shop.receipts(), url.types()]).toEqual([[payment.receipt], ['payment.completed', 'payment.pending']]);
   });
 
   it('marks a later receipt that two pushes fit as a possible duplicate, until a person says whose it is', async () => {

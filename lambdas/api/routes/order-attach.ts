@@ -55,8 +55,8 @@ function errorFor(obstacle: LinkObstacle, order: Order, { amount, currency }: Ev
 /** Due at once, so that the order's job makes the link if this request stops short of it. */
 async function withClaimByHand(current: Order, payment: Evidence, fields: AttachFields): Promise<Order> {
   const order = await withLiveClaim(current, payment);
-  const takesReceipt = promptAwaitingReceipt(order) && fields.same_payment;
-  if (order.status === 'completed' && !takesReceipt) throw errorFor('order is paid', order, payment);
+  const isPaid = promptAwaitingReceipt(order) ? !fields.same_payment : order.status === 'completed';
+  if (isPaid) throw errorFor('order is paid', order, payment);
   const accepted = fields.accept_difference && payment.amount ? { ...order, amount: payment.amount } : order;
   const obstacle = findLinkObstacle(accepted, payment);
   if (obstacle) throw errorFor(obstacle, order, payment);
