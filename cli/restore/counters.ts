@@ -40,7 +40,8 @@ function safeValue(survey: Survey, counter: Counter, now: number): number {
 /** Returns the new values of the counters that the state table had lost, or had too low. */
 export async function raiseCounters({ live }: Tables, survey: Survey, now: number): Promise<Record<string, number>> {
   const raised: Record<string, number> = {};
-  for (const counter of COUNTERS) {
+  // The account counter is last, so that it still shows the loss if the restore is interrupted and run again.
+  for (const counter of [...COUNTERS.filter((name) => name !== 'account'), 'account' as const]) {
     const key = counterKey(counter);
     const taken = safeValue(survey, counter, now);
     for (const table of ['log', 'state'] as const) {

@@ -241,7 +241,9 @@ test('a restore that is interrupted again and again still withholds the same, an
 
   const include = ['key:1', `webhook:${hook.id}`];
   const options = { stateBackup: backup.state[1], logBackup: backup.log[1], include };
-  for (const writes of [1, 5, 20, 50, 90, 140]) expect(await restoreInterrupted(gateway, writes, options)).toBe(true);
+  let interruptions = 0;
+  while (await restoreInterrupted(gateway, 1 + 8 * interruptions, options)) interruptions++;
+  expect(interruptions).toBeGreaterThan(3);
   expect((await restore(gateway, ...backup.both, '--include', ...include)).withheld).toContain(`key:${revoked.id}`);
   await pump.settle();
   expect(await merchant.list('/apps')).toEqual(apps);
