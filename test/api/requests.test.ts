@@ -31,7 +31,7 @@ describe('a wrong request', () => {
   it.each([
     ['name', 'is required', ...newApp({ name: undefined })],
     ['name', 'must not be empty', ...newApp({ name: ' ' })],
-    ['provider', 'must be one of mpesa, ', ...newApp({ provider: 'stripe' })],
+    ['provider', 'must be one of mpesa, ', ...newApp({ provider: 'no-such-provider' })],
     ['settings', 'must be an object', ...newApp({ settings: [] })],
     ['settings.shortcode', 'is not a setting', ...newApp({ settings: { shortcode: '600731' } })],
     ['settings.api_key', 'is required', ...newApp({ provider: 'kopokopo' })],
