@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from '@jest/globals';
-import { c2b, stk } from '../support/mpesa.ts';
+import { c2b, stk } from '../../harness/mpesa.ts';
+import { eventually } from '../../harness/wait.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 
 const suite = useGateway();
 const payments = Array.from({ length: 40 }, (_, index) =>

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { client, newMerchant } from '../support/merchant.ts';
-import { receiver } from '../support/receiver.ts';
+import { client, newMerchant } from '../../harness/merchant.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

@@ -2,9 +2,9 @@ import { readFile } from 'node:fs/promises';
 import { expect, test } from '@jest/globals';
 import type { Locator, Page } from 'playwright-core';
 import { Webhook } from 'standardwebhooks';
-import { newMerchant, post } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
+import { newMerchant, post } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 import { button, fill, follow, press, shows, useBrowser, visit } from './browser.ts';
 

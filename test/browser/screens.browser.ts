@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
-import { newMerchant } from '../support/merchant.ts';
+import { newMerchant } from '../../harness/merchant.ts';
 import { useGateway } from '../support/suite.ts';
 import {
   fill,

@@ -1,9 +1,9 @@
 /** A day in the life of an invented shop. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Gateway } from '../support/gateway.ts';
-import { type Merchant, post } from '../support/merchant.ts';
-import { b2c, c2b, stk } from '../support/mpesa.ts';
-import { eventually } from '../support/wait.ts';
+import type { Gateway } from '../../harness/gateway.ts';
+import { type Merchant, post } from '../../harness/merchant.ts';
+import { b2c, c2b, stk } from '../../harness/mpesa.ts';
+import { eventually } from '../../harness/wait.ts';
 
 const HOUR = 3_600_000;
 const HOURS = 20;

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
+import { newMerchant } from '../../harness/merchant.ts';
+import { c2b, receipt, stk } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { constructEvent, SIGNED_FORMATS } from '../../verify/index.ts';
-import { newMerchant } from '../support/merchant.ts';
-import { c2b, receipt, stk } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 import { commandFor, failure } from './command.ts';
 
 // With the deployed rules, under which the gateway could not call these receivers itself.

@@ -2,10 +2,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
-import { c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 import { commandFor, failure, run } from './command.ts';
 
 const suite = useGateway();

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { afterAll, describe, expect, it } from '@jest/globals';
 import { parseTime, parseUrl } from '../../cli/options.ts';
-import { closeReceivers, receiver } from '../support/receiver.ts';
+import { closeReceivers, receiver } from '../../harness/receiver.ts';
 import { failure, run, start } from './command.ts';
 
 afterAll(closeReceivers);

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from '@jest/globals';
 import { isLoopback } from '../../cli/api/http.ts';
 import { CATALOGUE } from '../../cli/simulate/catalogue.ts';
-import { receiver } from '../support/receiver.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 import { commandFor, failure, run } from './command.ts';
 

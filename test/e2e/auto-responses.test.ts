@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
-import { c2b, receipt, stk } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
+import { c2b, receipt, stk } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

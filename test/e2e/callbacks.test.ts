@@ -1,8 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { describe, expect, it } from '@jest/globals';
-import { post } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
+import { post } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

@@ -1,8 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
-import { b2c, c2b, queueTimeout, receipt, reversal, stk } from '../support/mpesa.ts';
+import { b2c, c2b, queueTimeout, receipt, reversal, stk } from '../../harness/mpesa.ts';
+import { eventually } from '../../harness/wait.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 
 const suite = useGateway();
 const verify = (secret, { text, headers }) => new Webhook(secret).verify(text, headers);

@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
+import { c2b, stk } from '../../harness/mpesa.ts';
 import { EVENT_TYPES, MESSAGE_EVENTS, TRANSACTION_EVENTS } from '../../lambdas/domain/event.ts';
 import { FORMAT_NAMES, FORMATS } from '../../lambdas/formats/index.ts';
 import { constructEvent } from '../../verify/index.ts';
-import { c2b, stk } from '../support/mpesa.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

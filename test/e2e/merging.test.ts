@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { expect, it } from '@jest/globals';
+import { b2c, queueTimeout, statusResult } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { CALLBACK_CASES } from '../fixtures/callbacks.ts';
-import { b2c, queueTimeout, statusResult } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 import { ID, outcomeOf, STORIES } from './callback-stories.ts';
 

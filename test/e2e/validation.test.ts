@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
-import { post } from '../support/merchant.ts';
-import { c2b, stk } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
+import { post } from '../../harness/merchant.ts';
+import { c2b, stk } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import { newMerchant } from '../../harness/merchant.ts';
 import { SECOND } from '../../lambdas/domain/time.ts';
 import { awaitAll } from '../../lambdas/platform/async.ts';
 import { FUNCTION_NAMES } from '../../lib/function-specs.ts';
-import { newMerchant } from '../support/merchant.ts';
 import { discover, FAULTS, type Fault, inject, type Point } from './injection.ts';
 import type { Path, Stage } from './path.ts';
 import { newId, type Rig, useRig } from './rig.ts';

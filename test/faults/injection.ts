@@ -1,6 +1,6 @@
+import type { AwsCall, Gateway, Interceptor } from '../../harness/gateway.ts';
 import { CLIENT_OPTIONS } from '../../lambdas/platform/aws.ts';
 import type { FunctionName } from '../../lib/function-specs.ts';
-import type { AwsCall, Gateway, Interceptor } from '../support/gateway.ts';
 import { SERVER_ERROR } from './rig.ts';
 
 export const FAULTS = ['refused', 'answer lost', 'killed after'] as const;

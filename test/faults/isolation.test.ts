@@ -1,9 +1,9 @@
 import { expect, jest, test } from '@jest/globals';
+import { newMerchant } from '../../harness/merchant.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { sendRequest } from '../../lambdas/outbound/client.ts';
-import { newMerchant } from '../support/merchant.ts';
-import { receiver } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
 import { endpoint, ipn, newId, PAYPAL_ACCOUNT, pay, useRig } from './rig.ts';
 
 const rig = useRig();

@@ -4,11 +4,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
+import type { Gateway } from '../../harness/gateway.ts';
+import { client, newMerchant, post } from '../../harness/merchant.ts';
 import { Pump } from '../../harness/pump.ts';
-import type { Gateway } from '../support/gateway.ts';
-import { client, newMerchant, post } from '../support/merchant.ts';
-import { closeReceivers } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
+import { closeReceivers } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { endpoint, newId, payment, startPaused } from './rig.ts';
 
 const ACKNOWLEDGED_BEFORE_EACH_KILL = [50, 15, 70, 30];

@@ -7,9 +7,9 @@ import { createInterface } from 'node:readline';
 import { ScanCommand } from '@aws-sdk/client-dynamodb';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { afterAll, expect, test } from '@jest/globals';
-import { type Gateway, startGateway } from '../support/gateway.ts';
+import { type Gateway, startGateway } from '../../harness/gateway.ts';
+import { eventually } from '../../harness/wait.ts';
 import { batchesIn, probeBundles } from '../support/probe.ts';
-import { eventually } from '../support/wait.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'tarishi-test-'));
 let gateway: Gateway | undefined;

@@ -1,10 +1,10 @@
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from '@jest/globals';
+import { stk } from '../../harness/mpesa.ts';
 import { OVERDUE, REDELIVERY } from '../../harness/pump.ts';
 import { FIRST_DEADLINE } from '../../lambdas/domain/order.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { embedItem, encodeItem } from '../../lambdas/store/collection.ts';
-import { stk } from '../support/mpesa.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
 
 const rig = useRig();

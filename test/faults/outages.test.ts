@@ -1,10 +1,10 @@
 import { expect, test } from '@jest/globals';
+import { awsError } from '../../harness/gateway.ts';
+import { post } from '../../harness/merchant.ts';
 import { REDELIVERY } from '../../harness/pump.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
-import { awsError } from '../support/gateway.ts';
-import { post } from '../support/merchant.ts';
-import { receiver } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
 import { endpoint, loseEverything, newId, pay, payment, refusing, useRig } from './rig.ts';
 
 const rig = useRig();

@@ -1,4 +1,4 @@
-import type { TestApp } from '../support/merchant.ts';
+import type { TestApp } from '../../harness/merchant.ts';
 import type { Fault } from './injection.ts';
 import { type Endpoint, endpoint, type Rig } from './rig.ts';
 

@@ -1,6 +1,4 @@
 import { afterAll, afterEach, beforeAll } from '@jest/globals';
-import { Pump } from '../../harness/pump.ts';
-import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
 import {
   ALL_ACTIVITIES,
   type AwsCall,
@@ -8,10 +6,12 @@ import {
   type Gateway,
   type Interceptor,
   startGateway,
-} from '../support/gateway.ts';
-import { type Merchant, newMerchant, type TestApp } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { type Answer, closeReceivers, type Received } from '../support/receiver.ts';
+} from '../../harness/gateway.ts';
+import { type Merchant, newMerchant, type TestApp } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { Pump } from '../../harness/pump.ts';
+import { type Answer, closeReceivers, type Received } from '../../harness/receiver.ts';
+import { WORK_QUEUE_NAMES } from '../../lib/function-specs.ts';
 
 export interface Rig {
   gateway: Gateway;

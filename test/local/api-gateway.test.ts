@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { type Gateway, startGateway } from '../support/gateway.ts';
+import { type Gateway, startGateway } from '../../harness/gateway.ts';
 import { probeBundles } from '../support/probe.ts';
 
 let gateway: Gateway;

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
-import { eventually } from '../support/wait.ts';
+import { eventually } from '../../harness/wait.ts';
 
 const VERIFIED = 'verified its signature';
 const folder = mkdtempSync(join(tmpdir(), 'tarishi-test-'));

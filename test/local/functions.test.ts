@@ -1,9 +1,9 @@
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { awsError, type Gateway, startGateway } from '../../harness/gateway.ts';
 import { Clock } from '../../local/clock.ts';
 import { LocalFunction } from '../../local/functions/local-function.ts';
-import { awsError, type Gateway, startGateway } from '../support/gateway.ts';
 import { callAws, probeBundles, scheduleInput, variablesOf } from '../support/probe.ts';
 
 const DAY_MS = 86_400_000;

@@ -4,10 +4,10 @@ import { createServer } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
+import { type Gateway, startGateway } from '../../harness/gateway.ts';
+import { eventually } from '../../harness/wait.ts';
 import { closeServer, listenOnLoopback } from '../../local/http.ts';
-import { type Gateway, startGateway } from '../support/gateway.ts';
 import { callAws, probeBundles, variablesOf } from '../support/probe.ts';
-import { eventually } from '../support/wait.ts';
 
 let folder: string;
 let gateway: Gateway | undefined;

@@ -1,8 +1,8 @@
 import { SendMessageBatchCommand } from '@aws-sdk/client-sqs';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
-import { type Gateway, startGateway } from '../support/gateway.ts';
+import { type Gateway, startGateway } from '../../harness/gateway.ts';
+import { eventually } from '../../harness/wait.ts';
 import { batchesIn, callAws, probeBundles, scheduleInput, variablesOf } from '../support/probe.ts';
-import { eventually } from '../support/wait.ts';
 
 const EMPTY = { waiting: 0, inFlight: 0, delayed: 0 };
 

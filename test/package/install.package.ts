@@ -6,10 +6,10 @@ import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, jest } from '@jest/globals';
+import { closeReceivers, receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { run, start } from '../cli/command.ts';
 import { event, render, SECRET } from '../formats/attempts.ts';
-import { closeReceivers, receiver } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
 
 jest.setTimeout(600_000);
 

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from '@jest/globals';
+import { client, post } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { makeCertificates } from '../support/certificates.ts';
-import { client, post } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 
 const certificates = makeCertificates();
 const suite = useGateway({ trustedCertificates: [certificates.authority] });

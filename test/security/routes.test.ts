@@ -2,10 +2,10 @@ import { beforeAll, describe, expect, it } from '@jest/globals';
 import { createConfig, lintFromString } from '@redocly/openapi-core';
 import * as v from 'valibot';
 import { startDaraja } from '../../harness/daraja.ts';
+import { client, newMerchant } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
 import { ROUTES } from '../../lambdas/api/routes/index.ts';
-import { client, newMerchant } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();

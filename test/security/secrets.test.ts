@@ -1,11 +1,11 @@
 import { beforeAll, expect, it } from '@jest/globals';
+import { awsError } from '../../harness/gateway.ts';
+import { client, post } from '../../harness/merchant.ts';
+import { b2c, c2b } from '../../harness/mpesa.ts';
+import { receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { decompressDocument } from '../../lambdas/store/document.ts';
-import { awsError } from '../support/gateway.ts';
-import { client, post } from '../support/merchant.ts';
-import { b2c, c2b } from '../support/mpesa.ts';
-import { receiver } from '../support/receiver.ts';
 import { useGateway } from '../support/suite.ts';
-import { eventually } from '../support/wait.ts';
 
 const suite = useGateway();
 const secrets = {

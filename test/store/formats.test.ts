@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { startGateway } from '../../harness/gateway.ts';
+import { client, post } from '../../harness/merchant.ts';
+import { c2b } from '../../harness/mpesa.ts';
+import { closeReceivers, receiver } from '../../harness/receiver.ts';
+import { eventually } from '../../harness/wait.ts';
 import { compressDocument, decompressDocument, FORMAT } from '../../lambdas/store/document.ts';
-import { startGateway } from '../support/gateway.ts';
-import { client, post } from '../support/merchant.ts';
-import { c2b } from '../support/mpesa.ts';
-import { closeReceivers, receiver } from '../support/receiver.ts';
-import { eventually } from '../support/wait.ts';
 
 /*
  * A sample holds both tables as a format wrote them, and what the API then answered. It is never regenerated once

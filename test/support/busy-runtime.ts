@@ -2,9 +2,9 @@
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { marshall } from '@aws-sdk/util-dynamodb';
+import { eventually } from '../../harness/wait.ts';
 import { startRuntime } from '../../local/runtime.ts';
 import { batchesIn, callAws, probeBundles, scheduleInput } from './probe.ts';
-import { eventually } from './wait.ts';
 
 const [dataFolder, round] = process.argv.slice(2);
 const logs = [];

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll } from '@jest/globals';
-import { type Gateway, type GatewayOptions, startGateway } from './gateway.ts';
-import { type Merchant, newMerchant } from './merchant.ts';
-import { closeReceivers } from './receiver.ts';
+import { type Gateway, type GatewayOptions, startGateway } from '../../harness/gateway.ts';
+import { type Merchant, newMerchant } from '../../harness/merchant.ts';
+import { closeReceivers } from '../../harness/receiver.ts';
 
 /** One gateway and merchant for a test file. They are there once its tests run. */
 export function useGateway(options?: GatewayOptions | (() => GatewayOptions)) {

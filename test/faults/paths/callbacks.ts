@@ -1,8 +1,8 @@
 import { expect } from '@jest/globals';
+import { post } from '../../../harness/merchant.ts';
+import { b2c, queueTimeout, reversal, stk } from '../../../harness/mpesa.ts';
+import { receiver } from '../../../harness/receiver.ts';
 import { SECOND } from '../../../lambdas/domain/time.ts';
-import { post } from '../../support/merchant.ts';
-import { b2c, queueTimeout, reversal, stk } from '../../support/mpesa.ts';
-import { receiver } from '../../support/receiver.ts';
 import { COMPLETED, insist, ONE_PAYMENT, type Path, shop } from '../path.ts';
 import { endpoint, ipn, PAYPAL_ACCOUNT, payment, type Rig } from '../rig.ts';
 

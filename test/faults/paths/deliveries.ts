@@ -1,7 +1,7 @@
 import { expect } from '@jest/globals';
+import { receiver } from '../../../harness/receiver.ts';
+import { eventually } from '../../../harness/wait.ts';
 import { MINUTE, SECOND } from '../../../lambdas/domain/time.ts';
-import { receiver } from '../../support/receiver.ts';
-import { eventually } from '../../support/wait.ts';
 import { COMPLETED, insist, ONE_PAYMENT, onlyFor, type Path, shop } from '../path.ts';
 import { type Endpoint, endpoint, pay, payment, type Rig } from '../rig.ts';
 
