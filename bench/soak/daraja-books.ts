@@ -71,7 +71,8 @@ export function compareWithBooks(books: Books, sales: Sale[], { records, orders,
     if (status === 'completed') {
       if (transaction_id !== receipt) differences.push(`${id} is paid by ${transaction_id}, which is not its money`);
       expectCount(`payment.matched events of ${id}`, eventsOf.get(`payment.matched ${transaction_id}`));
-    } else if (prompt?.receipt && prompt.isTill && push?.status === 'unknown') leftToAPerson.push(id);
+    } else if (prompt?.receipt && prompt.isTill && !prompt.wasCallbackTaken && push?.status === 'unknown')
+      leftToAPerson.push(id);
     else if (receipt) differences.push(`${id} is ${status}, and was paid by ${receipt}`);
   }
   const foundBy = completed.flatMap(({ found_by }) => found_by ?? []);

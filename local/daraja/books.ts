@@ -22,6 +22,8 @@ export interface Prompt extends Omit<Payment, 'receipt' | 'paidAt'> {
   /** Set once it is paid. */
   receipt: string | null;
   queries: number;
+  /** Set once its STK callback has got a 200. */
+  wasCallbackTaken?: true;
 }
 
 /** All that the stand-in knows, as plain data. */

@@ -72,7 +72,8 @@ export class SimulatedMpesa {
   async sendStkCallback(prompt: Prompt): Promise<void> {
     if (prompt.resultCode === null) throw new Error('The prompt is still open');
     const payment = this.books.payments.findLast(({ receipt }) => receipt === prompt.receipt);
-    await postOnce(prompt.callbackUrl, stkCallback(prompt, prompt.resultCode, payment));
+    if (await postOnce(prompt.callbackUrl, stkCallback(prompt, prompt.resultCode, payment)))
+      prompt.wasCallbackTaken = true;
   }
 
   /** Only a shortcode with registered URLs gets one. */
@@ -100,10 +101,10 @@ export class SimulatedMpesa {
   }
 }
 
-/** Like M-Pesa, it does not try again. */
-async function postOnce(url: string, body: object): Promise<void> {
+/** Like M-Pesa, it does not try again. False if the callback got no 2xx. */
+async function postOnce(url: string, body: object): Promise<boolean> {
   const request = { method: 'POST', headers: { 'content-type': 'application/json' }, redirect: 'manual' } as const;
-  await fetch(url, { ...request, body: JSON.stringify(body) })
-    .then((response) => response.arrayBuffer())
-    .catch(() => undefined);
+  return fetch(url, { ...request, body: JSON.stringify(body) })
+    .then((response) => response.arrayBuffer().then(() => response.ok))
+    .catch(() => false);
 }
