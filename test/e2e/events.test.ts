@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
 import { c2b, stk } from '../../harness/mpesa.ts';
@@ -8,6 +9,41 @@ import { useGateway } from '../support/suite.ts';
 
 const suite = useGateway();
 const PUBLISHABLE = [...TRANSACTION_EVENTS, ...MESSAGE_EVENTS];
+
+it('sends the standard body that docs/formats.md shows, key for key and in its order', async () => {
+  const example = JSON.parse(
+    /^## standard$[\s\S]*?```json([^`]+)```/m.exec(readFileSync('docs/formats.md', 'utf8'))[1],
+  );
+  const app = await suite.merchant.app();
+  const hook = await app.hook({ events: ['payment.completed', 'payment.matched'] });
+  const order = await suite.merchant.ok('POST', `/apps/${app.id}/payments`, {
+    amount: 1500,
+    currency: 'KES',
+    reference: 'INV-1',
+    metadata: { cart: 4 },
+  });
+  await app.send(
+    c2b({
+      TransID: 'UAB12CD34E',
+      BusinessShortCode: '600000',
+      BillRefNumber: 'inv-1',
+      MSISDN: '2547 ***** 000',
+      FirstName: 'TEST',
+      LastName: 'CUSTOMER',
+    }),
+  );
+  const bodies = (await hook.receives(2)).map(({ json }) => json);
+  const [sent, matched] = ['payment.completed', 'payment.matched'].map((type) =>
+    bodies.find((body) => body.type === type),
+  );
+
+  expect(Object.keys(example)).toEqual(Object.keys(sent));
+  expect(Object.keys(example.data)).toEqual(Object.keys(sent.data));
+  const { id, created_at, updated_at } = sent.data;
+  const generated = { id, app_id: app.id, expected_payment_id: order.id, created_at, updated_at };
+  expect({ ...example.data, ...generated }).toEqual(sent.data);
+  expect(matched.data).toEqual(sent.data);
+});
 
 describe('publishing', () => {
   it('raises every event, in every format that has it', async () => {
