@@ -65,7 +65,7 @@ const withFieldFlags = (command: Command): Command =>
     .option('--require-token', 'refuse callbacks without the URL token')
     .option('--no-require-token', 'accept the bare app id')
     .option('--allowed-ips <list>', `CIDRs or ${ADDRESS_LIST_NAMES}, with commas; "" allows any`, parseList)
-    .option('--default-format <format>', "the format for expected payments' own URLs");
+    .option('--default-format <format>', "the format for orders' own URLs");
 
 async function show(options: GatewayOptions, method: string, path: string, body?: object): Promise<void> {
   const app = await new Gateway(options).call<App>(method, path, body);

@@ -25,7 +25,7 @@ function printInstructions({ apiKey, appId }: DemoState, confirmationUrl: string
   console.log(`\nPrompt a test phone:\n  curl ${ordersUrl} -H 'authorization: Bearer ${apiKey}' -d '${order}'`);
 }
 
-/** Each line is printed once the receiver has verified the webhook that it tells of. */
+/** Each line is printed once the receiver has verified the webhook that it describes. */
 async function showPayments(
   demo: Demo,
   state: DemoState,

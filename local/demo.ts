@@ -12,7 +12,7 @@ export interface DemoState {
   readonly appId: number;
   readonly webhookId: number;
   readonly webhookSecret: string;
-  /** Where the app was told that the Daraja stand-in is. */
+  /** The `daraja.api_url` that the demo last gave the app. */
   readonly standInOrigin?: string;
 }
 
@@ -63,7 +63,7 @@ export function samplePayment(): Record<string, string> {
 /** A merchant with one M-Pesa app and a receiver, who knows the gateway only through its public API. */
 export class Demo {
   private readonly gatewayOrigin: string;
-  /** Those who wait for the `payment.completed` of a reference. */
+  /** The callbacks that wait for a `payment.completed`, by reference. */
   private readonly waiting = new Map<string, (payment: Payment) => void>();
   /** The references whose webhooks are not passed on, because the demo sums them up in a line. */
   private readonly summarised = new Set<string>();

@@ -35,7 +35,7 @@ function rewritten({ Item, ...rest }: WireJson, suffix: string): PutItemInput {
 
 /**
  * Replays the calls that were recorded for one callback, with the functions' SDK options and no logic, and makes its two HTTP requests.
- * Gives a function that does so for a number of callbacks, and says how many it got through a second.
+ * Returns a function that does so for a number of callbacks, and says how many it got through a second.
  */
 export function bareLoop(
   { endpoints, queueUrls }: Runtime,

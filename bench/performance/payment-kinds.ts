@@ -43,7 +43,7 @@ export async function openMeteredShop(
   const createOrder = (fields: object): Promise<{ id: string; checkout_request_id: string }> =>
     request('manage', () => merchant.ok('POST', `/apps/${app.id}/payments`, { ...ORDER, ...fields }));
 
-  /** Gives a new payment, and the details that an order for it would have. */
+  /** Returns a new payment, and the details that an order for it would have. */
   const paying = (events: number, pay: (payment: Payment) => Promise<unknown>) => async (): Promise<void> => {
     const [before, reference] = [got.length, `ORD-${randomInt(1e6, 1e7)}`];
     const payment = {

@@ -34,7 +34,7 @@ async function certificateExpiry({ hostname, port }: URL): Promise<number> {
   });
 }
 
-/** Resolves the host and shakes hands with it, as a provider would. */
+/** Resolves the host and makes a TLS handshake, as a provider would. */
 export async function checkCertificate(url: URL): Promise<Outcome> {
   if (url.protocol === 'http:') {
     return isLoopback(url)

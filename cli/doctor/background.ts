@@ -6,7 +6,7 @@ import { failed, type GatewayStatus, type Outcome, ok, skipped, warning } from '
 
 /** The same limit as the `SweeperBehind` alarm. */
 const LONGEST_LAG_SECONDS = 300;
-/** Two turns of a sweeper that runs every minute. */
+/** Two runs of a sweeper that runs every minute. */
 const TWO_SWEEPS = 130 * SECOND;
 /** Ends a wait on a gateway that has stopped answering, whose clock then cannot be read. */
 const GIVE_UP_SECONDS = 240;

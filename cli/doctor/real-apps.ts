@@ -7,7 +7,7 @@ const MOST_COUNTED = 100;
 const countOf = (callbacks: readonly Callback[], kind: string): string =>
   `${callbacks.length}${callbacks.length === MOST_COUNTED ? ' or more' : ''} ${kind} callback${callbacks.length === 1 ? '' : 's'}`;
 
-/** Only reads, but for one question to Daraja about a push that does not exist. */
+/** Changes nothing. Its one call to Daraja asks about a prompt that does not exist. */
 export async function checkRealApp(gateway: Gateway, app: App, since: string, findings: Findings): Promise<void> {
   const name = `app ${app.id}`;
   if (app.callback_url) await findings.run(`${name} callbacks`, () => checkCallbacks(gateway, app, since));

@@ -55,7 +55,7 @@ export async function copyData(tables: Tables, name: TableName, options: CopyOpt
   return counts;
 }
 
-/** The messages and schedules of unfinished work are long gone, so the `due` index has to bring it up. */
+/** The messages and schedules of unfinished work are long gone, so it goes in the `due` index for the sweeper. */
 function readyToRun(item: Item, table: TableName, now: number): Item {
   if (item.job === undefined) return item;
   const delivery = item.pk.startsWith('dlv#') ? documentOf<Delivery>(item) : undefined;

@@ -1,7 +1,7 @@
 import { SIMULATORS } from '../../lambdas/providers/registry/simulators.ts';
 import type { Scenario, Simulator } from '../../lambdas/providers/simulator.ts';
 
-/** A scenario, together with what its provider's simulator says for all of them. */
+/** A scenario, with the settings that all of its provider's scenarios share. */
 export interface CatalogueEntry extends Scenario, Omit<Simulator, 'scenarios'> {
   name: string;
   provider: string;

@@ -28,7 +28,7 @@ export const appFields = v.strictObject({
 
 type Settings = Record<string, unknown>;
 
-/** Lays the given fields over an app. */
+/** Returns the app with the request's fields applied. */
 export async function withAppFields(app: App, given: v.InferOutput<typeof appFields>): Promise<App> {
   const { name = app.name, require_token = app.requireToken, default_format = app.defaultFormat } = given;
   return {

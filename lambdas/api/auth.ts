@@ -9,7 +9,7 @@ import { allocateIds } from '../store/counters.ts';
 import { ApiError } from './errors.ts';
 import { type Caller, type Route, requiredAccess } from './route.ts';
 
-/** A key names its account and itself, so that checking one is a single read. */
+/** A key contains its account's id and its own, so checking one takes a single read. */
 const KEY = /^tsk_([1-9]\d{0,14})_([1-9]\d{0,14})_[0-9a-f]{40}$/;
 
 /** Read afresh each minute, so that a rotated token takes effect without a deployment. */

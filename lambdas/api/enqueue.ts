@@ -2,7 +2,7 @@ import { logWarning } from '../platform/logger.ts';
 import type { Job, QueueName } from '../queues/jobs.ts';
 import { enqueue } from '../queues/send.ts';
 
-/** Starts work that is already in the table. If the queue is down the sweeper will, so the request has succeeded. */
+/** Queues work that is already stored. A failure does not fail the request, because the sweeper will queue it. */
 export async function enqueueBestEffort(
   queue: QueueName,
   job: Job,

@@ -10,7 +10,7 @@ const CODES = {
   503: 'unavailable',
 } as const;
 
-/** An error that the caller is told of. */
+/** An error whose status and message are returned to the caller. */
 export class ApiError extends Error {
   readonly status: keyof typeof CODES;
   readonly field: string | undefined;
@@ -30,7 +30,7 @@ export class ApiError extends Error {
 export const invalidField = (field: string, problem: string): ApiError =>
   new ApiError(422, `${field} ${problem}`, field);
 
-/** Another account's things are missing too, so that nobody learns what exists. */
+/** Another account's resources get this 404 too, so that a caller cannot learn which ids exist. */
 export function orNotFound<Thing>(thing: Thing | undefined | null | false, name: string): Thing {
   if (!thing) throw new ApiError(404, `There is no such ${name}`);
   return thing;

@@ -16,15 +16,15 @@ import { findPayments, type PaymentEntry } from '../store/payments.ts';
 import { type ReferencePointer, readReferenceList } from '../store/reference-lists.ts';
 import { type List, type Paging, pageRequest, renderPage } from './lists.ts';
 
-/** What leads from a payment, order or message to its callbacks and deliveries, without a read of the whole log. */
+/** The ids by which the callbacks and deliveries of a payment, order or message are found without a scan of the log. */
 export interface LogLookup {
   journals: Journal[];
-  /** Every id that it goes by. */
+  /** All of its ids. */
   subjects: string[];
 }
 
 /**
- * A standing account number has any number of payments, so a look-up by reference follows this many at a time, newest
+ * A reused account number has any number of payments, so a look-up by reference reads this many at a time, newest
  * first. The cursor then holds two positions: in the log, and among the payments.
  */
 const PAYMENTS_AT_ONCE = 50;

@@ -33,7 +33,7 @@ export async function pushSetupOf(app: App): Promise<PushSetup | undefined> {
 export const merchantPrompt = (checkoutRequestId: string, setup: PushSetup | undefined, now: number): Prompt =>
   newPrompt({ checkoutRequestId }, setup?.queryAfterMs, now);
 
-/** A prompt for the gateway to send, and the reference that it must carry. Throws if it cannot be sent. */
+/** A prompt for the gateway to send, with the reference to send in it. Throws if it cannot be sent. */
 export function gatewayPrompt(
   app: App,
   order: Order,
@@ -55,7 +55,7 @@ export function gatewayPrompt(
   return { prompt: newPrompt({ push: NOT_ANSWERED }, queryAfterMs, now), promptReference };
 }
 
-/** Sends an order's latest prompt, which this request has just stored, and notes the provider's answer. */
+/** Sends an order's latest prompt, which this request has just stored, and stores the provider's answer. */
 export async function sendPrompt(app: App, order: Order, { prompter }: PushSetup): Promise<Order> {
   const { id, amount, phone, reference, promptReference } = order;
   const request = {

@@ -9,8 +9,8 @@ import { enqueueBestEffort } from './enqueue.ts';
 const SETTINGS_SAVED_WITHIN = MINUTE;
 
 /**
- * Tells Pull's worker of a change of settings. Call it before the app is saved: the worker goes by the saved app, so
- * a schedule without its setting does no harm, where a setting without its schedule would never run.
+ * Wakes Pull's worker after a change of settings. Call it before the app is saved. The worker reads the saved app, so
+ * a schedule without its setting does no harm, but a setting without its schedule would never run.
  */
 export async function reschedulePull(before: App, after: App): Promise<void> {
   const [old, next] = [pullSettingsOf(before), pullSettingsOf(after)];

@@ -45,7 +45,7 @@ function respellKeyword(field: Rule['field'], comparator: Rule['comparator'], ke
   return isSpacedPhone ? keyword.replace(/[ ()-]/g, '') : keyword;
 }
 
-/** Lays the given fields over the current rules, and refuses a result that can never work. */
+/** Applies the request's fields to the current rules. Throws a 422 if the result could never match. */
 export async function withRuleFields(current: Rules, given: Given): Promise<Rules> {
   const over = (
     base: Rule,

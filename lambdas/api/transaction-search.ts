@@ -13,7 +13,7 @@ export function searchFor(typed: string): Test {
 }
 
 function byPhone(typed: string): Test {
-  // A local number is taken for a Kenyan one, and also for one of its neighbours' where the whole phone is known.
+  // A local number is read as Kenyan. If the record has the whole phone, a neighbouring country's matches too.
   const phone = readKenyanPhone(typed);
   const local = readInternationalPhone(typed)
     ? undefined
@@ -22,14 +22,14 @@ function byPhone(typed: string): Test {
     account !== null && (account === phone || (local !== undefined && isPhone(account) && account.endsWith(local)));
   return ({ payer_account: payer, payee_account: payee, payer_account_masked: masked }) => {
     if (isIt(payer) || isIt(payee)) return true;
-    // A mask fits many phones, so it says nothing once the whole phone is known to be another.
+    // A mask fits many phones, so it is ignored once the record has the whole phone.
     if (phone !== null && !isPhone(payer) && phoneFits(phone, masked)) return true;
     return masked !== null && referenceKey(masked) === referenceKey(typed);
   };
 }
 
 function byAmount(typed: string): Test {
-  // How an amount is read depends on its currency: `KES 900` is no amount of dollars.
+  // How an amount is read depends on its currency: `KES 900` does not match 900 dollars.
   const amounts = new Map<string | null, string | null>();
   return ({ amount, currency }) => {
     if (!amounts.has(currency))

@@ -21,7 +21,7 @@ import { checkHeaders, headersField } from './webhook-headers.ts';
 import { chooseSigning, defaultSigning } from './webhook-secrets.ts';
 
 const MIN_RATE_LIMIT = 0.01;
-/** A webhook's turns are counted in one item, and DynamoDB takes 1,000 writes a second to an item. */
+/** A webhook's rate limiter is one item, and DynamoDB takes 1,000 writes a second to an item. */
 const MAX_RATE_LIMIT = 500;
 
 /** Also as a string, which is how a form holds it. */

@@ -21,7 +21,7 @@ import type { DeliveryContext, StepResult } from './context.ts';
 import type { Destination } from './destination.ts';
 import { pauseEndpoint } from './turns.ts';
 
-/** An unrecorded success is sent again, so a worker tries to record a result until it has only this long to live. */
+/** An unrecorded success would be sent again, so a worker retries the write until this long before its timeout. */
 const MIN_REMAINING_MS = 5 * SECOND;
 
 const TOO_MANY_REQUESTS = 429;

@@ -28,5 +28,5 @@ export interface Destination {
   interpret?(outcome: HttpOutcome): Promise<{ outcome: HttpOutcome; final: boolean }>;
 }
 
-/** `gone` is the reason why the delivery has nowhere to go any more. */
+/** `gone` says why the destination no longer exists or cannot take the event. */
 export type ResolveDestination = (delivery: Delivery) => Promise<Destination | { gone: string }>;

@@ -115,7 +115,7 @@ async function waitForTurn(
   { requestTurn, whileIdle }: DeliveryContext,
 ): Promise<number | undefined> {
   if (!rateLimit) return undefined;
-  // Somebody is watching a test, so it does not go to the end of the line.
+  // Somebody is waiting for a test event's result, so it goes ahead of the queued deliveries.
   const { granted, at } = await requestTurn(endpoint, rateLimit, isWaitingForTurn(delivery) || delivery.test === true);
   if (!granted) return at;
   if (at > Date.now()) await whileIdle(sleep(at - Date.now()));
@@ -126,7 +126,7 @@ async function waitForTurn(
 function mayStartHere({ webhook, endpoint }: Destination, { queue, limiter, remainingTime }: DeliveryContext): boolean {
   const now = Date.now();
   if (queue === 'delivery') return !limiter.isSlow(endpoint) && !(webhook && needsRetryQueue(webhook.health, now));
-  // A request that hangs must be over before the worker stops fetching, or it would hold the worker after all.
+  // A request that hangs must time out while the worker can still fetch other jobs, or it would block the worker.
   const slow = limiter.isSlow(endpoint) || (webhook && isSlow(webhook.health, now));
   return !slow || remainingTime() > LONGEST_JOB + ATTEMPT_TIMEOUT_MS;
 }

@@ -20,7 +20,7 @@ import type { ResolveDestination } from './destination.ts';
 /** A receipt that comes hours late confuses more than it helps. */
 const RETRY_DELAYS = [5, 60, 300, 1800];
 
-/** An auto-response's carrier. A text cannot be recognised as a repeat, so one that may have gone is not sent again. */
+/** An auto-response's carrier. A phone cannot drop a repeated text, so one that may have been sent is not retried. */
 export async function smsDestination({ appId, event }: Delivery, id: number): ReturnType<ResolveDestination> {
   const response = await autoResponses.get({ appId, id });
   if (!response) return { gone: 'The auto-response was deleted' };

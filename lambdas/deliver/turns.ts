@@ -6,7 +6,7 @@ import { changeRateLimiter } from '../store/rate-limiters.ts';
 
 interface TurnRequest {
   hasQueued: boolean;
-  /** Replaced by the answer. It stands if the limiter cannot be written. */
+  /** Starts as a refusal, which is the result if the limiter cannot be written. */
   turn: Turn;
 }
 
@@ -17,7 +17,7 @@ export function turnRequester(): RequestTurn {
   const writers = new Map<string, (request: TurnRequest) => Promise<void>>();
   return async (endpoint, requestsPerSecond, hasQueued) => {
     const key = `${endpoint} ${requestsPerSecond}`;
-    const writer = writers.get(key) ?? coalesce<TurnRequest>((all) => answer(endpoint, requestsPerSecond, all));
+    const writer = writers.get(key) ?? coalesce<TurnRequest>((batch) => assignTurns(endpoint, requestsPerSecond, batch));
     writers.set(key, writer);
     const request = { hasQueued, turn: { granted: false, at: Date.now() + Math.ceil(Math.random() * 10 * SECOND) } };
     await writer(request);
@@ -25,7 +25,7 @@ export function turnRequester(): RequestTurn {
   };
 }
 
-async function answer(endpoint: string, requestsPerSecond: number, requests: TurnRequest[]): Promise<void> {
+async function assignTurns(endpoint: string, requestsPerSecond: number, requests: TurnRequest[]): Promise<void> {
   const turns = new Map<TurnRequest, Turn>();
   try {
     await changeRateLimiter(endpoint, requestsPerSecond, (stored) =>
@@ -42,7 +42,7 @@ async function answer(endpoint: string, requestsPerSecond: number, requests: Tur
   }
 }
 
-/** Gives out no turn before a time. It never throws, since the next 429 would pause the endpoint again. */
+/** Stops requests to an endpoint until a time. It never throws, since the next 429 would pause the endpoint again. */
 export async function pauseEndpoint(endpoint: string, requestsPerSecond: number, until: number): Promise<void> {
   try {
     await changeRateLimiter(endpoint, requestsPerSecond, (limiter) => pauseLimiter(limiter, until));

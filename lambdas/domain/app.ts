@@ -24,7 +24,7 @@ export interface App {
   /** Address ranges, and names of providers' address lists. A lone name may stand without the array. */
   allowedIps: string[] | string | null;
   defaultFormat: string | null;
-  /** Set by the first expected payment, so that other apps never pay for looking one up. */
+  /** Set by the app's first order, so that payments to an app without orders skip the search for one. */
   expectsPayments: boolean;
   createdAt: number;
   updatedAt: number;

@@ -12,9 +12,9 @@ export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 export const TEST_HEADER = 'Tarishi-Test';
 
 export const ATTEMPT_TIMEOUT_MS = 30 * SECOND;
-/** The attempt, and time to record its result. */
+/** Long enough to make the attempt and record its result. */
 export const LEASE_MS = ATTEMPT_TIMEOUT_MS + 20 * SECOND;
-/** A delivery that keeps killing its worker must end too. */
+/** After this many interrupted attempts a delivery is abandoned, since it may be what crashes the worker. */
 const MAX_INTERRUPTIONS = 5;
 
 /** An order's own `webhook_url`. */
@@ -51,7 +51,7 @@ export interface Delivery {
   /** The provider's JSON, for a format that quotes it. */
   callback?: Json;
   test?: true;
-  /** It is for a developer's `tarishi listen`, so its fate says nothing about the merchant's own systems. */
+  /** It is for a developer's `tarishi listen`, so its result says nothing about the merchant's own systems. */
   listener?: true;
   /** Set when no record's journal names the event, so that only an index can find it by its subject. */
   unjournaled?: true;
@@ -114,7 +114,7 @@ export function newDelivery(fields: NewDeliveryFields, now: number): Delivery {
 
 export const attemptCount = (delivery: Delivery): number => delivery.lastAttempt?.number ?? 0;
 
-/** When a worker should next look at a delivery. */
+/** When a delivery's next job is due. */
 export const wakeTime = (delivery: Delivery): number | null => delivery.leaseUntil ?? delivery.dueAt;
 
 /** The provider's id of the payment or message that an event is about. */

@@ -68,7 +68,7 @@ export const isTransactionEvent = (event: Event): event is TransactionEvent =>
 
 const OPT_IN_EVENTS: readonly EventType[] = ['payment.updated', 'payment.matched', ...OPERATIONAL_EVENTS];
 
-/** Whether a webhook's `events` list asks for a type. Null asks for the usual ones. */
+/** Whether a webhook's `events` list asks for a type. Null is the same as `*`, which leaves out opt-in events. */
 export function subscribesTo(patterns: readonly string[] | null, type: EventType): boolean {
   if (patterns?.includes(type)) return true;
   const family = `${type.split('.')[0]}.*`;

@@ -4,7 +4,7 @@ import { iso } from './time.ts';
 
 /**
  * The events that a record has raised. It is stored with the record, so that a change and its events are one write.
- * It is also the outbox: a step that is repeated finds the events that it still has to send under its own name.
+ * It is also the outbox: a repeated step finds its unsent events here, under the step's id.
  */
 export interface Journal {
   /** A `quiet` event was raised by an import that announces nothing, and is never sent. */
@@ -20,7 +20,7 @@ export interface JournalChange {
   lateDetails?: true;
 }
 
-/** Something that is true of a record now. Each topic is raised once. */
+/** An event that the record's current state calls for. The journal raises each topic once. */
 export interface EventCandidate extends Pick<Event, 'type' | 'data'> {
   topic: string;
 }
@@ -31,7 +31,7 @@ export interface ProcessingStep {
   /** The same when the step is repeated, and different for every other. */
   by: string;
   now: number;
-  /** Deliveries of older events may have left the log, so nobody can tell who has had those. */
+  /** Deliveries of older events may have left the log, so it is unknown which webhooks got them. */
   recheckSince: number;
   quiet?: boolean;
 }
@@ -44,7 +44,7 @@ export const hasRaised = (journal: Journal, topic: string): boolean => journal.r
 export const callbackIdsOf = (changes: readonly JournalChange[]): string[] =>
   changes.map(({ by }) => by.split('/')[0] ?? '').filter((id) => parseLogId('cb', id));
 
-/** The events that the steps of one name have to send, each with its latest data. */
+/** The events that the step with this id has to send, each with its latest data. */
 export function outboxOf(journal: Journal, by: string): Event[] {
   const events = journal.changes.filter((change) => change.by === by).flatMap((change) => change.events);
   return [...new Map(events.map((event) => [event.id, event])).values()];

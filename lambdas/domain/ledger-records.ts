@@ -76,7 +76,7 @@ export function statusOfRefund(ledger: Ledger, refund: LedgerRefund): Status {
 const completedRefunds = (ledger: Ledger): LedgerRefund[] =>
   ledger.refunds.filter((refund) => statusOfRefund(ledger, refund) === 'STATUS_COMPLETED');
 
-/** How much of a payment of this amount has gone back, in thousandths. */
+/** How much of a payment of this amount has been refunded, reversed or charged back, in thousandths. */
 export function refundedAmount(ledger: Ledger, amount: string | null): bigint {
   const refunds = completedRefunds(ledger);
   const isWhole = ledger.status === 'STATUS_REVERSED' || refunds.some((refund) => refund.amount === null);

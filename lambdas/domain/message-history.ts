@@ -45,7 +45,7 @@ export function mergeMessage(
   };
 }
 
-/** For news that raises nothing, because the gateway sent the message or was given the event ready-made. */
+/** For a report that raises no event, because the gateway sent the message itself or the merchant published it. */
 export function mergeMessageWithoutEvents(...[known, ...rest]: Parameters<typeof mergeMessage>): MessageHistory {
   const merged = mergeMessage(known, ...rest);
   return merged === known ? known : { record: merged.record, journal: known?.journal ?? EMPTY_JOURNAL };

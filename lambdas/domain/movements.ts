@@ -39,7 +39,7 @@ export function movementsOf(record: Transaction, ledger?: Ledger): Movement[] {
   }
   if (direction === 'PAYMENT_IN') return [{ ...own, kind: 'received' }, ...fullRefundOf(record, amount, ledger)];
   if (direction !== 'PAYMENT_OUT') return [];
-  // The books have no column for a payout that came back, so it counts only as far as it stayed out.
+  // The books have no column for a payout that came back, so the returned part is subtracted from the payout.
   const stayedOut = status === 'STATUS_REVERSED' ? 0n : amount - partlyReturned(record, ledger);
   return stayedOut > 0n || fee > 0n ? [{ ...own, kind: 'paid_out', amount: stayedOut }] : [];
 }
@@ -52,7 +52,7 @@ const partlyReturned = (record: Transaction, ledger: Ledger | undefined): bigint
     .filter((refund) => !isFullRefund(refund, record))
     .reduce((sum, refund) => sum + thousandths(refund.amount ?? '0'), 0n);
 
-/** A reversed payment has gone back whole, and only once: this is what its partial refunds do not account for. */
+/** The part of a reversed payment that its partial refunds do not cover, so that no money is counted twice. */
 function fullRefundOf(record: Transaction, paid: bigint, ledger: Ledger | undefined): Movement[] {
   const amount = paid - partlyReturned(record, ledger);
   if (record.status !== 'STATUS_REVERSED' || amount <= 0n) return [];

@@ -32,7 +32,7 @@ export function suggestOrders(payment: UnmatchedPayment, orders: readonly Order[
   const ranked = [...new Map(orders.map((order) => [order.id, order])).values()]
     .flatMap((order) => suggestionFor(payment, order) ?? [])
     .sort((a, b) => score(b) - score(a) || Number(b.canAttach) - Number(a.canAttach) || gap(a) - gap(b));
-  // A standing account number has many paid orders, which explain nothing while one of its orders is unpaid.
+  // A reused account number has many paid orders. They are not suggested while one of its orders is unpaid.
   const hasUnpaidOrder = ranked.some(({ canAttach, reasons }) => canAttach && reasons.includes('reference'));
   return ranked
     .filter(({ canAttach }, index) => canAttach || (index === 0 && !hasUnpaidOrder))
@@ -65,7 +65,7 @@ function reasonsFor(payment: UnmatchedPayment, order: Order): SuggestionReason[]
   const isSimilar = (own: string): boolean =>
     reference !== null && (isRespelling(own, reference) || ((phone || amount) && isOneTypoApart(own, reference)));
   const holds: Record<SuggestionReason, boolean> = {
-    // The mark names one push, but the receipt may as well be that of another which it fits.
+    // `possible_duplicate_of` names one prompt, but the receipt may equally belong to another that it fits.
     possible_duplicate: Boolean(
       possibleDuplicateOf && promptAwaitingReceipt(order) && !findLinkObstacle(order, payment),
     ),

@@ -23,7 +23,7 @@ export async function compilePattern(source: string, ignoreCase = false): Promis
   return matcher;
 }
 
-/** Gives the reason why a pattern cannot be used, or null. */
+/** Returns the reason why a pattern cannot be used, or null. */
 export async function findPatternProblem(source: string): Promise<string | null> {
   if (source.length > MAX_PATTERN_LENGTH) return `must have at most ${MAX_PATTERN_LENGTH} characters`;
   try {

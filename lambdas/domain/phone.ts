@@ -41,7 +41,7 @@ function spellingsOf(phone: string): string[] {
   return [phone, ...[1, 2, 3].map((length) => `0${phone.slice(length)}`)];
 }
 
-/** Whether what the provider showed cannot be this phone. A hash that cannot be checked might be anyone's, so it counts. */
+/** Whether the provider's value rules this phone out. A hash that cannot be checked does, since it may be anyone's. */
 export function isAnotherPhone(phone: string, shown: string | null): boolean {
   if (shown === null) return false;
   const parts = visibleParts(shown);

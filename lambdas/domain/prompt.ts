@@ -72,7 +72,7 @@ export function withQueryCounted(prompt: Prompt, now: number): Prompt {
   };
 }
 
-/** Takes back a query that was counted and not sent, to be made at a later time. */
+/** Postpones a query that was counted but not sent, and uncounts it. */
 export function withQueryPostponed(prompt: Prompt, time: number): Prompt {
   const { query } = prompt;
   return query?.nextAt ? { ...prompt, query: { ...query, count: query.count - 1, nextAt: time } } : prompt;

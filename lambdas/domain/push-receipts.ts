@@ -21,7 +21,7 @@ export interface OrderPrompt {
 
 function couldHaveLedTo(order: Order, prompt: Prompt, { phone, paidAt, reference }: PossibleReceipt): boolean {
   if (!prompt.query || !lacksReceipt(prompt) || Math.abs(paidAt - prompt.startedAt) > RECEIPT_WINDOW) return false;
-  // The gateway knows which reference its own prompt carried. A merchant's prompt may have carried any.
+  // The gateway knows which reference it sent in its own prompt. A merchant's prompt may have had any.
   if (prompt.push && reference !== null && !orderHasReference(order, reference)) return false;
   return order.phone === null || !isAnotherPhone(order.phone, phone);
 }

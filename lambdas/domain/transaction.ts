@@ -6,7 +6,7 @@ export const STATUSES = ['STATUS_PENDING', 'STATUS_FAILED', 'STATUS_COMPLETED', 
 export const DIRECTIONS = ['PAYMENT_IN', 'PAYMENT_OUT', 'PAYMENT_NEUTRAL'] as const;
 export const CHANNELS = ['C2B', 'B2C', 'B2B'] as const;
 export const FAILURE_CODES = ['cancelled', 'timeout', 'insufficient_funds', 'invalid_pin', 'failed'] as const;
-/** The ways in which the gateway finds a payment that no callback told it of. */
+/** The ways in which the gateway finds a payment whose callback never came. */
 export const FOUND_BY = ['query', 'pull', 'statement'] as const;
 
 export type FoundBy = (typeof FOUND_BY)[number];
@@ -43,7 +43,7 @@ export interface Details {
   checkout_request_id: string | null;
   /** The provider's other ids and codes, such as `merchant_request_id`, `conversation_id` and `result_code`. */
   provider_details: Record<string, string> | null;
-  /** Set when this, and no callback, first told of the payment. */
+  /** How the payment was found, if that was before any callback came. */
   found_by: FoundBy | null;
   transaction_time: string | null;
 }

@@ -6,7 +6,7 @@ export interface Attempt {
   event: Event;
   accountId: number;
   appId: number;
-  /** Null for an expected payment's own URL. */
+  /** Null for an order's own URL. */
   webhookId: number | null;
   /** Newest first: several during a rotation, none for an unsigned webhook. */
   secrets: readonly string[];

@@ -3,16 +3,16 @@ import type { Transaction } from '../domain/transaction.ts';
 import { type Channel, channelByMethod } from '../providers/profile.ts';
 import { PROFILES } from '../providers/registry/profiles.ts';
 
-/** A format's own names for the events that it carries. */
+/** A format's own names for the events that it supports. */
 export type EventNames<Name = string> = Readonly<Partial<Record<EventType, Name>>>;
 
-/** For formats that know only payments. The pipeline asks `carries` first, so anything else is a fault of ours. */
+/** For formats that know only payments. The pipeline checks `supports` first, so any other event is a bug. */
 export function transactionEvent(event: Event): TransactionEvent {
-  if (!isTransactionEvent(event)) throw new TypeError(`This format does not carry ${event.type}`);
+  if (!isTransactionEvent(event)) throw new TypeError(`This format does not support ${event.type}`);
   return event;
 }
 
-/** The provider's receipt. Null while the record goes by the id of a request. */
+/** The provider's receipt. Null while the record's `transaction_id` is still a request's id. */
 export function receiptOf(record: Transaction): string | null {
   const requestIds = [
     record.checkout_request_id,
@@ -23,7 +23,7 @@ export function receiptOf(record: Transaction): string | null {
   return requestIds.includes(record.transaction_id) ? null : record.transaction_id;
 }
 
-/** The one id that a payment keeps from the moment the merchant expects it. Never what the payer typed. */
+/** The order's id, or else the `transaction_id`. Never the reference that the payer typed. */
 export const paymentIdOf = (record: Transaction): string => record.expected_payment_id ?? record.transaction_id;
 
 function fullChannelOf(record: Transaction): Channel {

@@ -21,7 +21,7 @@ const EVENTS: EventNames = {
   'dispute.closed': 'dispute.closed',
 };
 
-/** A fraction of the minor unit is dropped, so that the receiver is never told of more than was paid. */
+/** A fraction of the minor unit is dropped, so that the amount is never more than was paid. */
 function minorUnits(record: Transaction): ExactNumber | null {
   const value = thousandthsOf(record.amount);
   return value === null ? null : exactInteger(value / 10n ** BigInt(3 - minorUnitPlaces(record.currency)));

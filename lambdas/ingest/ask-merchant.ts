@@ -15,7 +15,7 @@ import { getSigningKey } from '../store/accounts.ts';
 
 const MERCHANT_TIMEOUT = 5 * SECOND;
 
-/** Asks the app's `validation.url` whether to take a payment. Returns null if so, and throws without a clear answer. */
+/** Asks the app's `validation.url` whether to accept a payment. Returns null for yes. Throws on an unclear answer. */
 export async function askMerchant(app: App, callback: Callback, payment: ProposedPayment): Promise<Refusal | null> {
   // The plain settings hold the URL with its query redacted.
   const url = settingAt(await settingsOf(app), 'validation.url') as string;

@@ -9,7 +9,7 @@ import { encodeItem } from '../store/collection.ts';
 import { logRetention } from '../store/unfinished.ts';
 
 /**
- * Stores each payment that a query, Pull or a statement found as a callback, and queues it for the matcher. The
+ * Stores payments that a query, Pull or a statement found, each as a callback, and queues them for the matcher. The
  * app's driver reads them like any other callback, so there is one way into the ledger. Returns the callbacks' ids.
  */
 export async function storeFound(

@@ -19,7 +19,7 @@ import { guessSender } from './sender.ts';
 import { isValidation } from './validation-urls.ts';
 
 const STORE_TIMEOUT = 8 * SECOND;
-/** Once one copy is safe, the other is worth only a short wait. */
+/** Once the table or the queue has the callback, the reply waits only this long for the other. */
 const SECOND_COPY_TIMEOUT = SECOND;
 const CHECK_TIMEOUT = 2 * SECOND;
 
@@ -71,7 +71,7 @@ const okReply = ({ contentType, body }: Reply): HttpReply => ({
   body,
 });
 
-/** Writes to the table and the queue side by side. Either alone is enough. */
+/** Writes to the table and the queue in parallel. Returns false only if both fail, since either copy is enough. */
 async function storeAndEnqueue(callback: Callback): Promise<boolean> {
   const item = encodeItem(callback);
   const job = { kind: 'callback', id: callback.id, embedded: embedItem(item) } as const;

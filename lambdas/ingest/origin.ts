@@ -23,7 +23,7 @@ async function isAllowed(address: string, { allowedIps }: App): Promise<boolean>
 function findTokenProblem(app: App, { tokenHash, receivedAt, run }: Callback): string | null {
   const { token, requireToken } = app;
   if (tokenHash === null) return token && requireToken ? 'The URL lacks the token that callback_url shows' : null;
-  // Once tokens are optional, the merchant may reprocess what came under a wrong one. On arrival it still gets a 401.
+  // With `require_token` off, a callback with a wrong token passes when it is reprocessed, but never on arrival.
   if (!requireToken && run > 0) return null;
   if (token && isSameHash(token.hash, tokenHash)) return null;
   const rotated = rotatedTokens(app).find(({ hash }) => isSameHash(hash, tokenHash));

@@ -8,8 +8,8 @@ const MAX_COUNTERS = 10_000;
 const keptKilobytes = new Map<string, number>();
 
 /**
- * Whether a rejected callback may be kept, and if so counts it. Anyone can send these, so each worker keeps only so
- * much of them for an app. A minute's first is kept whatever its size, to show the merchant what is wrong.
+ * Whether a rejected callback may be stored, and if so counts it. Anyone can send these, so each worker stores a
+ * limited amount for each app. The first of each minute is always stored, to show the merchant what is wrong.
  */
 export function fitsRejectionCap({ appId, bytes, receivedAt }: Callback): boolean {
   if (keptKilobytes.size >= MAX_COUNTERS) keptKilobytes.clear();

@@ -22,7 +22,7 @@ export async function storeFinishedCallback(callback: Callback, timeout = SECOND
 export async function rejectCallback(app: App, callback: Callback, reason: string): Promise<HttpReply> {
   recordMetric('CallbacksRejected');
   if (fitsRejectionCap(callback)) {
-    // This loads every driver, which a callback that is accepted must not wait for.
+    // Imported here because it loads every driver, which would slow the cold start for accepted callbacks.
     const { transactionIdOf } = await import('./transaction-id.ts');
     await storeFinishedCallback({
       ...callback,

@@ -5,7 +5,7 @@ import { driverOf } from '../providers/registry/drivers.ts';
 import { inboundOf } from '../providers/stored.ts';
 import { Unreadable } from '../reading/unreadable.ts';
 
-/** The payment that a callback names, so that a look-up finds a callback which left no record. Never throws. */
+/** Returns the payment id in a callback, so that one which made no record can still be looked up. Never throws. */
 export function transactionIdOf(app: App, callback: Callback): string | null {
   try {
     return driverOf(app).transactionId?.(inboundOf(callback)) ?? null;

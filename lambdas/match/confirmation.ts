@@ -22,7 +22,7 @@ export async function confirmWithinLimit(
   worker: WorkerContext,
 ): Promise<Confirmation> {
   const endpoint = `app/${app.id}`;
-  // A request that hangs must be over before the worker stops fetching, or it would hold the worker after all.
+  // A request that hangs must time out while the worker can still fetch other jobs, or it would block the worker.
   const isTooLate = worker.limiter.isSlow(endpoint) && worker.remainingTime() < LONGEST_JOB + CONFIRMATION_TIME;
   const release = isTooLate ? undefined : await worker.limiter.acquire(endpoint, app.accountId);
   return release ? worker.whileIdle(ask()).finally(release) : BUSY;

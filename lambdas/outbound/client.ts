@@ -10,7 +10,7 @@ import { BlockedUrlError, checkUrl, resolveChecked } from './guard.ts';
 const http = process.getBuiltinModule('node:http');
 
 const DEFAULT_RESPONSE_BYTES = 4096;
-/** Where the status decides the outcome, a body that trickles is not worth much of a wait. */
+/** How long a slow response body is waited for when the status alone decides the outcome. */
 const BODY_TIMEOUT = 2000;
 
 const lookup: LookupFunction = (host, { all }, done) => {

@@ -32,7 +32,7 @@ export interface Sms {
   /** With `+`. */
   to: string;
   text: string;
-  /** The SMS app's callback URL, without any token, for a carrier that is told where to send each delivery report. */
+  /** The SMS app's callback URL, without any token, for a carrier that needs it with each text to report delivery. */
   statusUrl: string;
 }
 

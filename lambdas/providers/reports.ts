@@ -31,7 +31,7 @@ export function providerDetails(details: Record<string, string | null>): Record<
 
 /**
  * Turns a notice that repeats a payment's details, but says that it was reversed, into a report of both.
- * Such notices share no id for the reversal, so it is named after the payment and counts once however it is told.
+ * Such notices share no id for the reversal, so it is named after the payment and counts once, whichever reports it.
  */
 export function wholeReversal(notice: PaymentReport, paymentId: string): PaymentReport {
   const { transaction_time: time = null, ...details } = notice.details;

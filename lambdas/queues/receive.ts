@@ -6,7 +6,7 @@ export interface QueueMessage {
   id: string;
   receipt: string;
   body: string;
-  /** Whether a worker has had it before, and may have stopped halfway. */
+  /** Whether an earlier worker received this message, and may have stopped halfway. */
   redelivered: boolean;
 }
 

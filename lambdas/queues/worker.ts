@@ -16,7 +16,7 @@ const BUSY_INTERVAL_MS = 20;
 const MAX_OPEN_JOBS = 100;
 
 export interface WorkerContext {
-  /** Wraps a wait that takes no work, such as for a remote server. The worker may fetch other jobs meanwhile. */
+  /** Wraps an idle wait, such as for a remote server. The worker may fetch other jobs meanwhile. */
   whileIdle<Value>(request: Promise<Value>): Promise<Value>;
   remainingTime(): number;
   limiter: ConcurrencyLimiter;
@@ -90,7 +90,7 @@ export async function consumeBatch<Expected extends Job>(
 }
 
 /**
- * A long poll would keep the worker, and its bill, running after its last job had ended. Aborting one is no answer,
+ * A long poll would keep the worker, and its bill, running after its last job had ended. Aborting one does not help,
  * because the messages that it had just taken would stay hidden until their visibility timeout.
  */
 async function fetchWithoutWaiting(queue: QueueName): Promise<QueueMessage[]> {

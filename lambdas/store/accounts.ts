@@ -35,7 +35,7 @@ export async function listEveryAppId(): Promise<number[]> {
 
 export const getAccount = (id: number): Promise<Account | undefined> => accounts.get(accountKey(id));
 
-/** Never cached, so that an old key dies as soon as a new one is made. */
+/** Never cached, so that an old key stops working as soon as a new one is made. */
 export async function getSigningKey(accountId: number): Promise<string> {
   const account = await getAccount(accountId);
   if (!account) throw new Error(`Account ${accountId} is missing`);

@@ -48,7 +48,7 @@ export async function deleteApp(app: App): Promise<void> {
 
 type Address = { appId: number; id: number };
 
-/** Things that belong to an app, and that the API also finds by their own id. */
+/** An app's webhooks or auto-responses, which the API also finds by their own id. */
 class AppParts<Part extends Address> {
   readonly #kind: string;
   readonly #parts: ConfigCollection<Part>;
@@ -74,7 +74,7 @@ class AppParts<Part extends Address> {
     return Array.fromAsync(this.#parts.query({ partition: appPartition(appId), ...range }));
   }
 
-  /** False if the app has as many as it may. They are counted again afterwards, since requests can race. */
+  /** Returns false if the app is at its limit. The count is checked again after the write, since requests can race. */
   async create(part: Part, most: number): Promise<boolean> {
     const others = async (): Promise<number> => (await this.list(part.appId)).filter(({ id }) => id !== part.id).length;
     if ((await others()) >= most) return false;

@@ -9,7 +9,7 @@ import { rememberPhone } from './phone-hashes.ts';
 import { type Key, stateTable } from './table.ts';
 
 /*
- * A payment normally reads every order that has had its reference. Past this many that would make each payment dearer,
+ * A payment normally reads every order that has had its reference. Past this many, that costs too many reads,
  * so the reference becomes busy: it gets a summary, and its unpaid orders go in the lists that `order-lists.ts` names.
  */
 const BUSY_AFTER = 20;
@@ -42,7 +42,7 @@ function including(summary: BusyReference, order: Order): BusyReference {
   return isSame ? summary : { ...summary, onlyPhone, longestLifetime };
 }
 
-/** Readies the index for orders that are about to enter it. */
+/** Prepares the index for orders that are about to enter it. */
 async function makeRoomFor({ appId, reference }: BusyReference, orders: Order[]): Promise<void> {
   await references.change(keyOf(appId, reference), (summary) => summary && orders.reduce(including, summary));
   const phones = new Set(orders.flatMap((order) => (order.indexed || isSettled(order) ? [] : (order.phone ?? []))));

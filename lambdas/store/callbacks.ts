@@ -80,7 +80,7 @@ export function listCallbacks(
   return readPage({ table: logTable, ...log, select, bytesOf: ({ bytes }) => bytes.length }, page);
 }
 
-/** The callbacks about a payment or message that its journal does not name: repeats and validations. */
+/** The callbacks about a payment or message that its journal does not list: repeats and validations. */
 export function callbacksBySubject(appId: number, subject: string, page: PageRequest): Promise<Page<Callback>> {
   const log = { table: logTable, index: 'bySubject', name: subjectPartition(appId, subject), unsharded: true } as const;
   return readPage({ ...log, select: (callback: Callback) => callback, bytesOf: ({ bytes }) => bytes.length }, page);

@@ -19,7 +19,7 @@ export async function listAddresses(
   return hits.map(({ pk, timeSk }) => ({ key: pk, position: timeSk as string }));
 }
 
-/** What each record contributes now. Null for one that has left its address, as when it has joined another. */
+/** What each record contributes now. Null for one that is no longer at its address, as after a merge. */
 export async function readContributions(
   addresses: readonly RecordAddress[],
   options?: ReadOptions,

@@ -23,7 +23,7 @@ async function raiseCopy(key: Key, taken: number): Promise<void> {
   if (taken > 0) await logTable.put({ ...key, v: FORMAT, taken }, unlessCounterIsHigher(taken));
 }
 
-/** Takes ids from a counter, and returns the last of them. A lost answer only leaves a gap. */
+/** Reserves ids from a counter, and returns the last of them. A lost response only leaves a gap. */
 export async function allocateIds(counter: Counter, count = 1): Promise<number> {
   const key = counterKey(counter);
   const add = (start: number): Expression => ({

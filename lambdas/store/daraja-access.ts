@@ -32,7 +32,7 @@ const turnKey = (id: string, api: string): Key => ({ pk: `daraja#${id}`, sk: `tu
 
 /**
  * Reserves a time for a call, at least `gap` after the one before. If the next free time is more than `longestWait`
- * away, it reserves nothing and gives that time. Both writes are atomic, so a burst of callers does not collide.
+ * away, it reserves nothing and returns that time. Both writes are atomic, so a burst of callers does not collide.
  */
 export async function reserveCall(
   id: string,

@@ -139,7 +139,7 @@ export async function deliveriesOfEvents(
   return (await awaitAll(events.map(eventPosition).map(ofEvent))).flat();
 }
 
-/** The deliveries about a payment or message whose events are in no journal: published, expected and test ones. */
+/** The deliveries about a payment or message whose events are in no journal: published, order and test events. */
 export async function deliveriesBySubject(appId: number, subject: string): Promise<Delivery[]> {
   const hits = logTable.query({ index: 'bySubject', partition: subjectPartition(appId, subject) });
   return deliveries.getAll(await Array.fromAsync(hits));

@@ -36,7 +36,7 @@ export async function createSubscriberList(accountId: number): Promise<void> {
   await addToList(accountId, [], true);
 }
 
-/** Call this before the webhook is saved. An app that is listed in vain costs a read, but one left out misses notices. */
+/** Call this before the webhook is saved. An app listed needlessly costs a read, but one left out misses notices. */
 export async function addIfSubscriber(webhook: Webhook): Promise<void> {
   if (wantsHealthNotices(webhook)) await addToList(webhook.accountId, [webhook.appId], false);
 }

@@ -14,9 +14,9 @@ import { dueAttributes } from './unfinished.ts';
 /** What is stored under one of a payment's ids. */
 export type PaymentEntry = { appId: number; id: PaymentId | { kind: 'refund'; value: string } } & (
   | { is: 'ledger'; ledger: Ledger }
-  /** A weaker id leads to a stronger one, never back, and keeps what it had so that nothing is lost on the way. */
+  /** An alias points from a weaker id to a stronger one. It keeps its old ledger, in case the merge is interrupted. */
   | { is: 'alias'; of: PaymentId; ledger: Ledger | null }
-  /** A copy from its payment's ledger, made when that had this many changes. */
+  /** A refund's record, copied from its payment's ledger when that ledger had this many changes. */
   | { is: 'refund'; record: Transaction; of: PaymentId; changes: number; shown: boolean }
 );
 
@@ -82,7 +82,7 @@ export async function changeLedger(
       const ledger = await apply(current ? [current.ledger, ...joining] : joining, { [id.kind]: id.value });
       return ledger === current?.ledger ? current : { appId, id, is: 'ledger', ledger };
     };
-    // Most payments are new, so a write that is now and then refused costs less than a read before every one.
+    // Most payments are new, so writing first and retrying on a conflict costs less than reading first.
     const entry = await entries.change(keyOf(appId, id), update, 'missing');
     if (entry.is === 'ledger') return entry.ledger;
     if (entry.is === 'alias' && entry.ledger) joining.push(entry.ledger);
@@ -119,7 +119,7 @@ async function makeAlias(appId: number, id: PaymentId, ids: PaymentIds): Promise
   return of.kind === 'receipt' && !ids[entry.of.kind] ? makeAlias(appId, entry.of, ids) : [];
 }
 
-/** Gives a partial refund a record of its own, and withdraws one that turns out to be whole. Returns what is listed. */
+/** Stores a partial refund's own record, or unlists it if the refund turns out to be full. Returns what is listed. */
 export async function copyRefund(ledger: Ledger, refund: LedgerRefund): Promise<Transaction | undefined> {
   const { appId, journal } = ledger;
   const id = { kind: 'refund', value: refund.id } as const;

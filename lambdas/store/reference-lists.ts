@@ -35,7 +35,7 @@ export async function listUnderReference(record: Transaction, reference: string)
   await pointers.change(keyOf(pointer), (known) => (known?.transactionId === transactionId ? known : pointer));
 }
 
-/** Whether a record goes by a reference: its own, or the one that the payer typed. */
+/** Whether a record has a reference: its own, or the one that the payer typed. */
 export const hasReference = (record: Transaction, reference: string): boolean =>
   [record.reference, record.payer_reference].some((own) => own && referenceKey(own) === referenceKey(reference));
 

@@ -5,7 +5,7 @@ import type { HasTime } from './requeue.ts';
 
 const PARTITIONS_AT_ONCE = 10;
 
-/** Gives every configuration item and id counter a copy in the log table. Once that is done, it costs one read. */
+/** Copies every configuration item and id counter to the log table. Once that is done, it costs one read. */
 export async function backfillConfigCopies(hasTime: HasTime): Promise<void> {
   const { nextPartition } = await readBackfill();
   if (nextPartition === null) return;

@@ -61,7 +61,7 @@ export class SimulatedMpesa {
     ]);
   }
 
-  /** Moves money, and tells nobody. */
+  /** Records a payment without sending any callback. */
   pay(details: Omit<Payment, 'receipt' | 'paidAt'> & Partial<Payment>): Payment {
     const payment = { receipt: newReceipt(), paidAt: this.now(), ...details };
     this.books.payments.push(payment);

@@ -130,7 +130,7 @@ function respellPhone(
 function transactionOf(type: TransactionEventType, data: Data, { id, app, at }: Stamp): Transaction {
   const { transaction_id, amount, fee, ...details } = given(data, transactionFields);
   if (!transaction_id) throw invalidField('data.transaction_id', 'is required');
-  // An update says nothing of how a payment stands, and must not pass for its completion.
+  // `payment.updated` implies no status, and must not be recorded as a completion.
   const implied = type === 'payment.updated' ? { status: null, transaction_type: null } : impliedBy(type);
   const allowed = implied.status && !type.startsWith('dispute.') ? [implied.status] : STATUSES;
   const status = data.status ? allowed.find((one) => one === data.status) : implied.status;

@@ -19,7 +19,7 @@ import { eventType, integer, maybeText, time, transactionSchema } from '../views
 
 const matchSchema = v.object({ webhook_id: integer, delivery_id: maybeText, reason: maybeText });
 
-const toldEvent = v.object({ id: v.string(), type: eventType, timestamp: time, webhooks: v.array(matchSchema) });
+const eventWithWebhooksSchema = v.object({ id: v.string(), type: eventType, timestamp: time, webhooks: v.array(matchSchema) });
 
 /** Why a webhook has no delivery is worked out from its rules as they are today, since earlier ones are not kept. */
 async function matchOf(
@@ -43,7 +43,7 @@ async function matchOf(
 export const storySchema = v.object({
   ...transactionSchema.entries,
   amount_refunded: v.string(),
-  events: v.array(toldEvent),
+  events: v.array(eventWithWebhooksSchema),
 });
 
 export const storyRoute = route({
@@ -75,7 +75,7 @@ export const storyRoute = route({
     const events = [...new Map(raised.map((event) => [event.id, event])).values()].sort((a, b) =>
       a.timestamp.localeCompare(b.timestamp),
     );
-    const tell = async (event: Event): Promise<v.InferOutput<typeof toldEvent>> => ({
+    const withWebhooks = async (event: Event): Promise<v.InferOutput<typeof eventWithWebhooksSchema>> => ({
       id: event.id,
       type: event.type,
       timestamp: event.timestamp,
@@ -83,6 +83,6 @@ export const storyRoute = route({
     });
     const shown = orNotFound(record, 'transaction');
     const refunded = shown.id === ledger.recordId ? refundedAmount(ledger, shown.amount) : 0n;
-    return { ...shown, amount_refunded: formatSum(refunded, shown.currency), events: await awaitAll(events.map(tell)) };
+    return { ...shown, amount_refunded: formatSum(refunded, shown.currency), events: await awaitAll(events.map(withWebhooks)) };
   },
 });

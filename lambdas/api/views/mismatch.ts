@@ -11,7 +11,7 @@ const IN_WORDS: Partial<Record<NonNullable<Rule['comparator']>, string>> = {
   lte: 'is at most',
 };
 
-/** In words for someone who is no programmer. */
+/** Explains why a webhook did not get an event, in words for a shop owner. */
 export function explainMismatch(mismatch: Mismatch, format: string, event: Event): string {
   if (mismatch.because === 'rule') {
     const { field, comparator, keyword } = mismatch.rule;

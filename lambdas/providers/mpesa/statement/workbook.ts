@@ -59,7 +59,7 @@ function parse(content: Uint8Array | string, options: ParsingOptions): WorkBook 
   }
 }
 
-/** UTF-16 is told by its byte-order mark or its zero bytes. Text that is not UTF-8 is taken for Windows-1252. */
+/** UTF-16 is recognised by its byte-order mark or its zero bytes. Text that is not UTF-8 is read as Windows-1252. */
 function decode(bytes: Uint8Array): string {
   const [first, second] = bytes;
   let encoding = 'utf-8';
