@@ -4,10 +4,10 @@ import { Gateway, type GatewayOptions } from '../api/client.ts';
 import { gatewayCommand, parseCount, parseTime } from '../options.ts';
 import { print, printJson, showProgress, toOneLine } from '../output.ts';
 import { stopSignal, timeoutOption } from '../waiting.ts';
-import { type ExamineOptions, examine } from './examine.ts';
 import { type Finding, Findings } from './findings.ts';
+import { type CheckOptions, runChecks } from './run-checks.ts';
 
-type DoctorFlags = GatewayOptions & Omit<ExamineOptions, 'signal'>;
+type DoctorFlags = GatewayOptions & Omit<CheckOptions, 'signal'>;
 
 const COLOURS = { ok: 'green', skipped: 'gray', warning: 'yellow', failed: 'red' } as const;
 const STATUS_WIDTH = 9;
@@ -25,7 +25,7 @@ async function doctor(flags: DoctorFlags): Promise<void> {
   const gateway = new Gateway(flags);
   const signal = stopSignal();
   const findings = new Findings(flags.json ? (): void => undefined : printFinding, signal);
-  await examine(gateway, { ...flags, signal }, findings);
+  await runChecks(gateway, { ...flags, signal }, findings);
 
   const count = (status: Finding['status']): number => findings.all.filter((one) => one.status === status).length;
   if (count('failed') > 0) process.exitCode = 1;

@@ -10,7 +10,7 @@ const MOST_IDS_PER_SECOND = { record: 100_000, other: 1 };
 /** The age of a backup counts as at least this, which also covers a wrong clock. */
 const SHORTEST_AGE = DAY;
 
-function takenIn(table: TableSurvey, counter: Counter): number {
+function counterValueIn(table: TableSurvey, counter: Counter): number {
   const taken = table.counters.get(counterKey(counter).pk)?.taken;
   return Number.isSafeInteger(taken) ? (taken as number) : 0;
 }
@@ -27,8 +27,10 @@ function highestIdInUse({ live, backup }: Survey, counter: Counter): number {
 
 /** A value that is at least every id ever given, including those whose items are lost. */
 function safeValue(survey: Survey, counter: Counter, now: number): number {
-  const liveValue = (name: Counter): number => Math.max(...Object.values(survey.live).map((t) => takenIn(t, name)));
-  const backedUp = (name: Counter): number => Math.max(...Object.values(survey.backup).map((t) => takenIn(t, name)));
+  const liveValue = (name: Counter): number =>
+    Math.max(...Object.values(survey.live).map((t) => counterValueIn(t, name)));
+  const backedUp = (name: Counter): number =>
+    Math.max(...Object.values(survey.backup).map((t) => counterValueIn(t, name)));
   const known = Math.max(liveValue(counter), backedUp(counter), highestIdInUse(survey, counter));
   // A counter that was first used after the backup is in neither place. The account counter shows whether all were lost.
   const wasLost = [counter, 'account' as const].some((name) => liveValue(name) < backedUp(name));
@@ -45,7 +47,7 @@ export async function raiseCounters({ live }: Tables, survey: Survey, now: numbe
     const key = counterKey(counter);
     const taken = safeValue(survey, counter, now);
     for (const table of ['log', 'state'] as const) {
-      const current = takenIn(survey.live[table], counter);
+      const current = counterValueIn(survey.live[table], counter);
       if (taken <= current) continue;
       // DynamoDB cannot compare a value that is no longer a number.
       const isGarbled = current === 0 && survey.live[table].counters.has(key.pk);

@@ -14,7 +14,8 @@ const CLOCK_TOLERANCE = 2 * MINUTE;
 
 /**
  * A sweeper without its watermark re-reads the logs from their start, and misses today's lost work until it is done.
- * The survey, which began at `surveyedAt`, has read them already. So what it found is indexed, and the sweeper skips ahead.
+ * The survey, which began at `surveyedAt`, has read them already. So what it found is indexed, and the sweeper
+ * skips ahead.
  */
 export async function catchSweeperUp({ live }: Tables, survey: Survey, surveyedAt: number): Promise<void> {
   const time = surveyedAt - SWEEP_DELAY - CLOCK_TOLERANCE;

@@ -17,7 +17,7 @@ import { PAGE_SIZE } from './table.ts';
 const REPLAY_TIME = 7 * DAY;
 
 /** Keeps the replay from sending an event to a webhook that has had it. */
-export async function noteSentEvents({ live }: Tables, survey: Survey, appIds: number[], now: number): Promise<void> {
+export async function storeSentEvents({ live }: Tables, survey: Survey, appIds: number[], now: number): Promise<void> {
   if (survey.backupTime === undefined) return;
   const sent = [...new Map([...survey.backup.log.sentEvents, ...survey.live.log.sentEvents]).values()];
   for (const some of chunks(sent, PAGE_SIZE)) {

@@ -8,7 +8,7 @@ import { catchSweeperUp, discardRollups, dropUnreadableDerivedItems } from './de
 import { roleOf } from './items.ts';
 import { createTable, openTables, type TableNames } from './open-tables.ts';
 import { type ConfigDecision, labelOf, planConfig } from './plan-config.ts';
-import { noteSentEvents, replayCallbacks } from './replay.ts';
+import { replayCallbacks, storeSentEvents } from './replay.ts';
 import { announceConfig, restoreConfig } from './restore-config.ts';
 import { type Survey, surveyTables } from './survey.ts';
 import { nameOfKey } from './table.ts';
@@ -75,7 +75,7 @@ export async function restore(
   await dropUnreadableDerivedItems(tables, survey);
   await catchSweeperUp(tables, survey, surveyedAt);
   const appIds = survivingAppIds(decisions);
-  await noteSentEvents(tables, survey, appIds, Date.now());
+  await storeSentEvents(tables, survey, appIds, Date.now());
 
   const damaged = damagedItems(survey, decisions);
   let replayed = 0;

@@ -5,7 +5,7 @@ import { print, printJson, printList, printRow } from '../output.ts';
 import { stopSignal, type WaitOptions } from '../waiting.ts';
 import { CATALOGUE, type CatalogueEntry } from './catalogue.ts';
 import { type FactFlags, factsOf } from './facts.ts';
-import { assess, type PreparedRequest, prepareRequest, type SentRequest, sendInTurn } from './send.ts';
+import { assessReply, type PreparedRequest, prepareRequest, type SentRequest, sendInTurn } from './send.ts';
 import { withStandIn } from './stand-in.ts';
 import { findTarget, type Target, type TargetOptions } from './target.ts';
 
@@ -21,7 +21,7 @@ async function printOutcome(
   { api }: Target,
   options: SimulateOptions,
 ): Promise<void> {
-  const isGood = sent.every((one) => assess(one).isGood);
+  const isGood = sent.every((one) => assessReply(one).isGood);
   if (!isGood) process.exitCode = 1;
   const isSms = sent.some(({ url }) => url.includes('/api/sms/'));
   const [log, filter] = isSms ? ['messages', 'message_id'] : ['transactions', 'transaction_id'];

@@ -44,7 +44,7 @@ export function prepareRequest(
 }
 
 /** Whether the gateway took a callback, and the words to print for it. */
-export function assess({ callback, reply, isAccepted }: SentRequest): { isGood: boolean; summary: string } {
+export function assessReply({ callback, reply, isAccepted }: SentRequest): { isGood: boolean; summary: string } {
   if (isAccepted) {
     const isGood = isAccepted(reply);
     return { isGood, summary: `${isGood ? 'accepted' : 'rejected'}  ${reply}` };
@@ -67,7 +67,7 @@ export async function sendInTurn(
     const sent = await sendOne(prepared, signer, options.signal);
     if (awaitReading) sent.callback = await awaitReading(prepared.body);
     results.push(sent);
-    const { isGood, summary } = assess(sent);
+    const { isGood, summary } = assessReply(sent);
     if (!options.json) printRow([`${sent.label}:`, summary]);
     if (!isGood) break;
   }

@@ -102,7 +102,7 @@ async function applyFields(draft: Draft, secrets: WebhookSecrets, given: Given):
   const headers = given.headers === undefined ? secrets.headers : (given.headers ?? {});
   const keepsRateLimit = given.rate_limit === undefined || given.rate_limit === rateLimitOf(draft, format);
   const rules = await withRuleFields(draft.rules, given);
-  if (!EVENT_TYPES.some((type) => subscribesTo(events, type) && format.carries(type))) {
+  if (!EVENT_TYPES.some((type) => subscribesTo(events, type) && format.supports(type))) {
     throw invalidField('events', `names nothing that the ${name} format can send`);
   }
   if (retryDelays?.length === 0 && (maxAttempts ?? 1) > 1)

@@ -24,7 +24,7 @@ export function destinationResolver(): ResolveDestination {
     if (!found) return { gone: 'The webhook was deleted' };
     const { webhook, url, secret, options, headers = {} } = found;
     const format = formatOf(webhook.format);
-    if (!format.carries(delivery.event.type)) return { gone: `The ${webhook.format} format has no such event` };
+    if (!format.supports(delivery.event.type)) return { gone: `The ${webhook.format} format has no such event` };
     const current = webhook.signing === 'account' ? await signingKey(webhook.accountId) : secret;
     const overlapping = format.overlapsSecrets ? overlappingSecrets(found, Date.now()).map((old) => old.secret) : [];
     const retryDelays = effectiveDelays(webhook.retryDelays ?? format.retryDelays, webhook.maxAttempts);

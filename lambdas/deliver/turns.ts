@@ -17,7 +17,8 @@ export function turnRequester(): RequestTurn {
   const writers = new Map<string, (request: TurnRequest) => Promise<void>>();
   return async (endpoint, requestsPerSecond, hasQueued) => {
     const key = `${endpoint} ${requestsPerSecond}`;
-    const writer = writers.get(key) ?? coalesce<TurnRequest>((batch) => assignTurns(endpoint, requestsPerSecond, batch));
+    const writer =
+      writers.get(key) ?? coalesce<TurnRequest>((batch) => assignTurns(endpoint, requestsPerSecond, batch));
     writers.set(key, writer);
     const request = { hasQueued, turn: { granted: false, at: Date.now() + Math.ceil(Math.random() * 10 * SECOND) } };
     await writer(request);

@@ -120,11 +120,11 @@ export type Mismatch = { because: 'events' | 'format' } | { because: 'rule'; rul
 /** Why an event is not for a webhook, or undefined if it is. */
 export async function findMismatch(
   webhook: Pick<Webhook, 'events' | 'rules'>,
-  format: { carries(type: Event['type']): boolean },
+  format: { supports(type: Event['type']): boolean },
   event: Event,
 ): Promise<Mismatch | undefined> {
   if (!subscribesTo(webhook.events, event.type)) return { because: 'events' };
-  if (!format.carries(event.type)) return { because: 'format' };
+  if (!format.supports(event.type)) return { because: 'format' };
   const rule = isOperationalEvent(event) ? undefined : await findUnmetRule(webhook.rules, event);
   return rule && { because: 'rule', rule };
 }

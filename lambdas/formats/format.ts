@@ -39,7 +39,7 @@ export function aliasesOf(names: Readonly<Partial<Record<EventType, string>>>): 
 /** A wire format: how an event becomes a signed request. Formats are pure. */
 export interface Format {
   /** Whether the format can send this type of event. */
-  carries(type: EventType): boolean;
+  supports(type: EventType): boolean;
   /** The format's own event names, which `events` and a test accept, with the types that each stands for. */
   eventAliases?: EventAliases;
   /** Builds and signs one attempt. */

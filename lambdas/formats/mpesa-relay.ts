@@ -132,7 +132,7 @@ function render(attempt: Attempt): Rendered {
 
 /** The result of an STK push, as hosted M-Pesa relays pass it on. */
 export const mpesaRelay: Format = {
-  carries: (type) => type in STATUSES,
+  supports: (type) => type in STATUSES,
   eventAliases: ALIASES,
   render,
   retryDelays: [60, 300, 900, 1800, 3600],

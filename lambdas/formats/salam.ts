@@ -62,7 +62,7 @@ function render(attempt: Attempt): Rendered {
 
 /** Salam Gateway's payments, refunds and disputes. */
 export const salam: Format = {
-  carries: (type) => type in EVENTS,
+  supports: (type) => type in EVENTS,
   eventAliases: aliasesOf(EVENTS),
   render,
   retryDelays: [300, 1800, 7200, 28_800, 86_400],

@@ -42,7 +42,7 @@ function render(attempt: Attempt): Rendered {
 
 /** Salami Gateway's bare transaction, with no envelope and no event name. */
 export const salamiFlat: Format = {
-  carries: (type) => type in SALAMI_TRANSACTION_EVENTS,
+  supports: (type) => type in SALAMI_TRANSACTION_EVENTS,
   eventAliases: aliasesOf(SALAMI_TRANSACTION_EVENTS),
   render,
   retryDelays: [5, 5, 5, 5],

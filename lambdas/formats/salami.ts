@@ -93,7 +93,7 @@ const isRefusal = (status: number): boolean => status >= 400 && status < 500 && 
 
 /** Salami Gateway's envelope, for payments and SMS. */
 export const salami: Format = {
-  carries: (type) => type in EVENTS,
+  supports: (type) => type in EVENTS,
   eventAliases: aliasesOf(EVENTS),
   render,
   retryDelays: [60, 300, 1800, 7200, 43_200, 86_400],

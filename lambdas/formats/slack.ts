@@ -159,7 +159,7 @@ function render({ event, appId }: Attempt): Rendered {
 
 /** A message for people, posted to a Slack incoming webhook. */
 export const slack: Format = {
-  carries: () => true,
+  supports: () => true,
   render,
   retryDelays: standard.retryDelays,
   // Slack allows an incoming webhook one message a second.

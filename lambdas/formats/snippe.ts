@@ -55,7 +55,7 @@ export function snippeFormat(bodyOf: (name: string, event: TransactionEvent) => 
     };
   }
   return {
-    carries: (type) => type in EVENTS,
+    supports: (type) => type in EVENTS,
     eventAliases: aliasesOf(EVENTS),
     render,
     retryDelays: [180, 360, 720, 1440],

@@ -44,7 +44,7 @@ function refuseSecret(secret: string | null): string | null {
 
 /** https://www.standardwebhooks.com */
 export const standard: Format = {
-  carries: () => true,
+  supports: () => true,
   render: ({ event, secrets, now }) => renderStandard(event, secrets, now),
   retryDelays: [5, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400],
   onStatus: (status) => (status === 410 ? 'disable' : 'retry'),

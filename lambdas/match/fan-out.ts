@@ -88,7 +88,7 @@ async function orderUrlOf(appId: number, event: Event): Promise<Recipient[]> {
   const orderId = isTransactionEvent(event) && subscribesTo(null, event.type) && event.data.expected_payment_id;
   const order = orderId ? await getOrder(orderId) : undefined;
   const target = order?.appId === appId ? order.target : null;
-  return target && formatOf(target.format).carries(event.type) ? [{ event, target, format: target.format }] : [];
+  return target && formatOf(target.format).supports(event.type) ? [{ event, target, format: target.format }] : [];
 }
 
 async function matchingAutoResponses({ autoResponses }: AppConfig, event: Event): Promise<Recipient[]> {

@@ -13,7 +13,7 @@ import {
 } from '../domain/pull.ts';
 import { MINUTE, SECOND } from '../domain/time.ts';
 import type { JsonObject } from '../domain/transaction.ts';
-import { storeFound } from '../ingest/found.ts';
+import { storeFoundPayments } from '../ingest/found-payments.ts';
 import { awaitAll, chunks } from '../platform/async.ts';
 import { logWarning } from '../platform/logger.ts';
 import { type DarajaAccount, darajaAccountOf } from '../providers/mpesa/daraja/account.ts';
@@ -125,7 +125,7 @@ async function logNewRows(
   )) {
     const onRecord = await awaitAll(some.map((row) => isOnRecord(state.appId, row)));
     const fresh = some.filter((_, index) => !onRecord[index]);
-    await storeFound(
+    await storeFoundPayments(
       state.appId,
       'pull',
       fresh.map((row) => ({ ...row, ...pullScope(account, run.window) })),

@@ -1,6 +1,6 @@
 import { type Order, withPrompt } from '../domain/order.ts';
 import { nextQueryTime, type Prompt, withQueryCounted, withQueryPostponed } from '../domain/prompt.ts';
-import { storeFound } from '../ingest/found.ts';
+import { storeFoundPayments } from '../ingest/found-payments.ts';
 import { logWarning } from '../platform/logger.ts';
 import { prompterOf } from '../providers/registry/prompters.ts';
 import { isDue } from '../queues/timers.ts';
@@ -22,7 +22,7 @@ export async function queryOverduePrompt(config: AppConfig, orderId: string, con
   const outcome = asking && (await context.whileIdle(asking));
   if (outcome?.status === 'result') {
     if (outcome.paid && !prompt.push) await matchEarlierReceipts(config, turn.order, prompt.startedAt, context);
-    await storeFound(app.id, 'query', [outcome.body]);
+    await storeFoundPayments(app.id, 'query', [outcome.body]);
   }
   if (outcome?.status !== 'unanswered') return;
   const { retryAt, reason } = outcome;

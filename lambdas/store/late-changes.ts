@@ -27,7 +27,7 @@ const lateChanges = new Collection<LateChange>({ table: stateTable, key: keyOf }
  * Must finish before the record is written: a note without a change is harmless, but a change without a note would
  * leave the totals wrong. A fresh record needs none, because its write lands before the rollup reaches it.
  */
-export async function noteLateChange({ pk }: Key, before?: ListedRecord, after?: ListedRecord): Promise<void> {
+export async function storeLateChange({ pk }: Key, before?: ListedRecord, after?: ListedRecord): Promise<void> {
   const versions = [before, after].map((listed) => listed && { ...listed, position: positionOfRecord(listed.record) });
   const late = versions.flatMap((version) => (version && !isAheadOfSweep(version.position) ? version : []));
   if (late.length === 0) return;

@@ -6,7 +6,7 @@ import { buildTransaction, type Transaction } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
 import type { MatchJob } from '../queues/jobs.ts';
 import { Collection } from './collection.ts';
-import { noteLateChange } from './late-changes.ts';
+import { storeLateChange } from './late-changes.ts';
 import { listingAttributes, positionOfRecord, referenceAttributes } from './listing.ts';
 import { type Attributes, type Key, stateTable } from './table.ts';
 import { dueAttributes } from './unfinished.ts';
@@ -58,7 +58,7 @@ const entries = new Collection<PaymentEntry>({
   table: stateTable,
   key: ({ appId, id }) => keyOf(appId, id),
   attributes,
-  beforeChange: (key, current, next) => noteLateChange(key, listedIn(current), listedIn(next)),
+  beforeChange: (key, current, next) => storeLateChange(key, listedIn(current), listedIn(next)),
 });
 
 const isSame = (first: PaymentId, second: PaymentId): boolean =>
@@ -166,10 +166,10 @@ export function findEntries(appId: number, transactionId: string): Promise<Payme
 }
 
 export async function findPayments(appId: number, transactionId: string): Promise<FoundPayment[]> {
-  return (await awaitAll((await findEntries(appId, transactionId)).map(foundIn))).flat();
+  return (await awaitAll((await findEntries(appId, transactionId)).map(paymentsBehind))).flat();
 }
 
-async function foundIn(entry: PaymentEntry): Promise<FoundPayment[]> {
+async function paymentsBehind(entry: PaymentEntry): Promise<FoundPayment[]> {
   const ledger = await ledgerBehind(entry);
   if (!ledger) return [];
   return [{ ledger, record: shownRecord(entry) ?? (ledger.status ? recordOf(ledger) : undefined) }];

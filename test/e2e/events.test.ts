@@ -58,9 +58,9 @@ describe('publishing', () => {
       await suite.merchant.ok('POST', `/apps/${app.id}/events`, { type, data });
     }
     for (const { format, receives, webhook_secret } of hooks) {
-      const carried = PUBLISHABLE.filter((type) => FORMATS[format].carries(type));
-      const requests = await receives(carried.length);
-      expect(requests).toHaveLength(carried.length);
+      const supported = PUBLISHABLE.filter((type) => FORMATS[format].supports(type));
+      const requests = await receives(supported.length);
+      expect(requests).toHaveLength(supported.length);
       if (format !== 'slack')
         for (const { text, headers } of requests) constructEvent(text, headers, webhook_secret, { format });
     }

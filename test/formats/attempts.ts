@@ -13,7 +13,7 @@ export const OPTIONS = { api_key: 'key-1', link_id: 'link-1' };
 
 export const eventId = (seed) => `evt_${createHash('sha256').update(`${seed}`).digest('hex').slice(0, 24)}`;
 
-export const eventsOf = (format: FormatName) => EVENT_TYPES.filter((type) => FORMATS[format].carries(type));
+export const eventsOf = (format: FormatName) => EVENT_TYPES.filter((type) => FORMATS[format].supports(type));
 
 export function event(type: EventType, fields = {}, seed = type): Event {
   const sample = sampleEvent(type, { id: eventId(seed), appId: 7, recordId: 42, now: NOW });

@@ -31,7 +31,7 @@ describe('event names', () => {
   });
 
   it.each(TABLE)('%s', (type, salami, salam, snippe, relay) => {
-    const sent = (format, key) => (FORMATS[format].carries(type) ? render(format, event(type)).json[key] : null);
+    const sent = (format, key) => (FORMATS[format].supports(type) ? render(format, event(type)).json[key] : null);
     expect(sent('standard', 'type')).toBe(type);
     expect(sent('salami', 'event')).toBe(salami);
     expect(sent('salami-flat', 'status')).toBe(

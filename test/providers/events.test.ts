@@ -54,7 +54,7 @@ describe.each(EVENT_CASES)('$name', (item) => {
 
   test('is rendered by every format that carries its events', () => {
     for (const event of recordAll(reportsOf(item)).events) {
-      for (const format of Object.keys(FORMATS).filter((name) => FORMATS[name].carries(event.type))) {
+      for (const format of Object.keys(FORMATS).filter((name) => FORMATS[name].supports(event.type))) {
         const { body } = render(format, event);
         expect(body).toContain(event.data.transaction_id);
         expect(body).not.toMatch(/undefined|NaN|\[object/);

@@ -18,10 +18,10 @@ export const formatSchema = v.object({
 });
 
 function formatView(name: v.InferOutput<typeof format>): v.InferOutput<typeof formatSchema> {
-  const { carries, retryDelays, rateLimit, options = {}, checksUrl, refuseSecret, overlapsSecrets } = formatOf(name);
+  const { supports, retryDelays, rateLimit, options = {}, checksUrl, refuseSecret, overlapsSecrets } = formatOf(name);
   return {
     name,
-    events: EVENT_TYPES.filter((type) => carries(type)),
+    events: EVENT_TYPES.filter((type) => supports(type)),
     retry_delays: [...retryDelays],
     rate_limit: rateLimit ?? null,
     options: Object.entries(options).map(([option, { secret = false }]) => ({ name: option, secret })),

@@ -5,7 +5,7 @@ import { paymentTime } from '../../domain/movements.ts';
 import type { ListedRecord } from '../../domain/rollup.ts';
 import { iso } from '../../domain/time.ts';
 import type { Transaction } from '../../domain/transaction.ts';
-import { storeFound } from '../../ingest/found.ts';
+import { storeFoundPayments } from '../../ingest/found-payments.ts';
 import { shortcode } from '../../providers/mpesa/daraja-settings.ts';
 import { BATCH_SIZES, MAX_TEXT_LENGTH, RECEIPT, type ReceiptRecord } from '../../providers/mpesa/statement/api.ts';
 import { findStatementProblem } from '../../providers/mpesa/statement/shortcode.ts';
@@ -117,7 +117,7 @@ export const statementRoutes = [
         fee: payment.fee === null ? null : amountIn('KES', payment.fee, `payments.${index}.fee`),
         shortcode,
       }));
-      return { ids: await storeFound(app.id, 'statement', bodies, { announce }) };
+      return { ids: await storeFoundPayments(app.id, 'statement', bodies, { announce }) };
     },
   }),
   route({

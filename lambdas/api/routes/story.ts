@@ -19,7 +19,12 @@ import { eventType, integer, maybeText, time, transactionSchema } from '../views
 
 const matchSchema = v.object({ webhook_id: integer, delivery_id: maybeText, reason: maybeText });
 
-const eventWithWebhooksSchema = v.object({ id: v.string(), type: eventType, timestamp: time, webhooks: v.array(matchSchema) });
+const eventWithWebhooksSchema = v.object({
+  id: v.string(),
+  type: eventType,
+  timestamp: time,
+  webhooks: v.array(matchSchema),
+});
 
 /** Why a webhook has no delivery is worked out from its rules as they are today, since earlier ones are not kept. */
 async function matchOf(
@@ -83,6 +88,10 @@ export const storyRoute = route({
     });
     const shown = orNotFound(record, 'transaction');
     const refunded = shown.id === ledger.recordId ? refundedAmount(ledger, shown.amount) : 0n;
-    return { ...shown, amount_refunded: formatSum(refunded, shown.currency), events: await awaitAll(events.map(withWebhooks)) };
+    return {
+      ...shown,
+      amount_refunded: formatSum(refunded, shown.currency),
+      events: await awaitAll(events.map(withWebhooks)),
+    };
   },
 });

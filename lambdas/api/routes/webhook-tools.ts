@@ -38,11 +38,11 @@ export const webhookToolRoutes = [
     reply: v.object({ delivery_id: v.string() }),
     async handle(request) {
       const { id, appId, accountId, format } = await ownWebhook(request);
-      const { carries } = formatOf(format);
+      const { supports } = formatOf(format);
       const isSms = driverOf(orNotFound(await findOwnApp(request.caller, appId), 'app')).route === 'sms';
-      const usual = isSms && carries('message.received') ? 'message.received' : 'payment.completed';
+      const usual = isSms && supports('message.received') ? 'message.received' : 'payment.completed';
       const type = resolveEventType(request.body.type ?? usual, format);
-      if (!carries(type)) throw invalidField('type', `is not an event that the ${format} format can send`);
+      if (!supports(type)) throw invalidField('type', `is not an event that the ${format} format can send`);
 
       const now = Date.now();
       const event = sampleEvent(type, {

@@ -6,7 +6,7 @@ import { checkRealApp } from './real-apps.ts';
 import { TestPayment } from './test-payment.ts';
 import { cleanUp, createThrowawayApp, type DoctorApp, isThrowaway } from './throwaway-app.ts';
 
-export interface ExamineOptions {
+export interface CheckOptions {
   readonly app?: number;
   readonly since: string;
   readonly quick?: boolean;
@@ -24,7 +24,7 @@ const KEY_FIX = "Pass an account's write key with --key, or in TARISHI_API_KEY. 
 const SECRETS_FIX = `${API_FIX}. After a restore into a new stack, the encryption key secret must hold its old value`;
 
 /** Runs the checks one at a time: a new AWS account has only three Lambda slots, and real callbacks need them too. */
-export async function examine(gateway: Gateway, options: ExamineOptions, findings: Findings): Promise<void> {
+export async function runChecks(gateway: Gateway, options: CheckOptions, findings: Findings): Promise<void> {
   if (!(await checkAddress(new URL(gateway.origin), findings))) return;
   if (!(await findings.run('key', () => checkKey(gateway)))) return;
 
@@ -59,12 +59,7 @@ async function checkKey(gateway: Gateway): Promise<Outcome> {
   }
 }
 
-async function checkAll(
-  gateway: Gateway,
-  subject: Subject,
-  options: ExamineOptions,
-  findings: Findings,
-): Promise<void> {
+async function checkAll(gateway: Gateway, subject: Subject, options: CheckOptions, findings: Findings): Promise<void> {
   const { status, apps, throwaway } = subject;
   const { quick, signal } = options;
   const realApps = apps.filter((app) => !isThrowaway(app));

@@ -12,7 +12,7 @@ import { logRetention } from '../store/unfinished.ts';
  * Stores payments that a query, Pull or a statement found, each as a callback, and queues them for the matcher. The
  * app's driver reads them like any other callback, so there is one way into the ledger. Returns the callbacks' ids.
  */
-export async function storeFound(
+export async function storeFoundPayments(
   appId: number,
   source: FoundBy,
   bodies: readonly JsonObject[],
