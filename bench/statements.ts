@@ -10,12 +10,10 @@ import { startGateway } from '../harness/gateway.ts';
 import { newMerchant } from '../harness/merchant.ts';
 import { csvOf, type Entry, portalRows, type Rows, spreadsheetOf } from '../harness/statements.ts';
 import { DAY, iso } from '../lambdas/domain/time.ts';
-import { chunks } from '../lambdas/platform/async.ts';
 import { PACKAGE_ROOT } from '../lib/paths.ts';
+import { largeXlsOf } from './large-xls.ts';
 
 const LIMITS = { seconds: 120, megabytes: 500 };
-/** An XLS sheet holds at most 65,536 rows. */
-const XLS_SHEET_ROWS = 60_000;
 const REPORT_MEMORY = `process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
 
 const { rows, known } = new Command('npm run bench:statements --')
@@ -37,7 +35,7 @@ const entries = Array.from(
 const FORMATS: Record<string, (sheet: Rows) => string | Buffer> = {
   csv: csvOf,
   xlsx: (sheet) => spreadsheetOf('xlsx', sheet),
-  xls: (sheet) => spreadsheetOf('xls', ...chunks(sheet, XLS_SHEET_ROWS)),
+  xls: largeXlsOf,
 };
 
 await using cleanup = new AsyncDisposableStack();

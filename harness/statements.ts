@@ -84,11 +84,9 @@ export function csvOf(rows: Rows, separator = ','): string {
   return rows.map((row) => `${row.map((cell) => quote(String(cell))).join(separator)}\r\n`).join('');
 }
 
-/** One sheet for each set of rows. */
+/** One sheet for each set of rows. Keep an XLS file small: SheetJS takes 16 KB of memory for each cell that it writes. */
 export function spreadsheetOf(bookType: 'xls' | 'xlsx' | 'html', ...sheets: Rows[]): Buffer {
   const book = utils.book_new();
   for (const rows of sheets) utils.book_append_sheet(book, utils.aoa_to_sheet(rows, { dense: true }));
-  // Real files share their strings, but for XLS SheetJS takes quadratic time to write them so.
-  const bookSST = bookType !== 'xls' || sheets.flat().length < 1000;
-  return write(book, { type: 'buffer', bookType, bookSST, compression: true });
+  return write(book, { type: 'buffer', bookType, bookSST: true, compression: true });
 }
