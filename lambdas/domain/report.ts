@@ -2,7 +2,7 @@ import type { Message, MessageDetails } from './message.ts';
 import type { Details, Status } from './transaction.ts';
 
 /**
- * The names under which providers speak of one payment, strongest first. A report that gives several
+ * The ids that a provider can give one payment, strongest first. A report that gives several
  * joins whatever was recorded under each of them into one record. At least one must be given.
  */
 export interface PaymentIds {

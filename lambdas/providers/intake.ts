@@ -29,7 +29,7 @@ export const EMPTY_REPLY: Reply = { contentType: 'text/plain', body: '' };
 export const jsonReply = (body: object): Reply => ({ contentType: 'application/json', body: JSON.stringify(body) });
 
 /**
- * What the ipn function needs to prove and acknowledge a provider's callback. Every intake loads at its cold start,
+ * What the ipn function needs to authenticate and acknowledge a callback. Every intake loads at its cold start,
  * so an intake must not import schemas, readers or its provider's profile. None of its functions may throw.
  */
 export interface Intake<Settings = Record<string, unknown>> {

@@ -45,7 +45,7 @@ export function wholeReversal(notice: PaymentReport, paymentId: string): Payment
   };
 }
 
-/** What an event or a status word says has become of a payment. */
+/** A payment's outcome, as a provider's event name or status word reports it. */
 export type Outcome = Pick<PaymentReport, 'stage'> & { status: Status };
 
 export const COMPLETED: Outcome = { status: 'STATUS_COMPLETED' };

@@ -75,7 +75,7 @@ const ERRORS: [pattern: RegExp, cause: FailureCause, advice?: string][] = [
   [/^4(?!08|99)\d\d\b/, 'refused'],
 ];
 
-/** Sorts out whatever came back from Daraja. `secrets` are redacted, in case an error quotes the request. */
+/** Classifies Daraja's response. `secrets` are redacted, in case an error quotes the request. */
 export function readReply(outcome: HttpOutcome, secrets: readonly string[]): DarajaReply {
   if (!isResponse(outcome)) {
     return outcome.mayHaveArrived

@@ -9,7 +9,7 @@ import type { DarajaAccount } from './account.ts';
 import { type DarajaFailure, failure, readReply, textOf } from './replies.ts';
 
 /*
- * Each new access token ends the one before it. So all functions share one, and only the holder of a lock renews it.
+ * Each new access token invalidates the last, so all functions share one, and only the holder of a lock renews it.
  */
 
 const REQUEST_TIMEOUT = 5 * SECOND;
@@ -21,7 +21,7 @@ const EXPIRY_MARGIN = MINUTE;
 export interface AccessToken {
   ok: true;
   value: string;
-  /** Names the renewal that got it. */
+  /** The id of the renewal that fetched it. */
   renewal: string;
 }
 
