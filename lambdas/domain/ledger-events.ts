@@ -19,7 +19,7 @@ const REFUND_EVENTS = {
   STATUS_COMPLETED: 'refund.succeeded',
 } as const;
 
-/** The step that a ledger's own job sends the events of: links that are made later, and the end of a hold. */
+/** The step id for events that the ledger's own job sends: those of a later link, and those held by `merge_window`. */
 export const DEFERRED_STEP = 'deferred';
 
 /**
@@ -95,7 +95,7 @@ const hasGainedBack = (before: Ledger, after: Ledger): boolean =>
     return isCompleted(before) && !isCompleted(after, after.refunds[index]);
   });
 
-/** Everything that is true of a payment now. */
+/** Every event that the payment's current state calls for, whether or not it has been raised. */
 function currentEvents(ledger: Ledger, record: Transaction, wasReversed: boolean): EventCandidate[] {
   const ofStatus = statusEvent(ledger, record, wasReversed);
   return [

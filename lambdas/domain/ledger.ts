@@ -28,7 +28,7 @@ export interface Ledger {
   foundBy?: FoundBy;
   /** When its first report reached the gateway. Absent in format 1. */
   arrivedAt?: number;
-  /** While one half of the payment has been reported, its events wait for the other half, until this time. */
+  /** `merge_window`: while only the STK or the C2B callback has come, the events wait for the other until this time. */
   hold?: { half: string; until: number };
   /** Set while it has events that no callback or task will send, so that a job of its own does. */
   unsentSince?: number;
@@ -97,7 +97,7 @@ export interface ReportContext {
 const withoutUndefined = (ledger: Ledger): Ledger =>
   Object.fromEntries(Object.entries(ledger).filter(([, value]) => value !== undefined)) as unknown as Ledger;
 
-/** The ledger of a payment that only this report has told of. */
+/** Returns a new ledger that holds only this report. */
 export function ledgerOf(report: PaymentReport, context: ReportContext): Ledger {
   const { provider_details, expected_payment_id, ...details } = report.details;
   const rank = rankOf(report.status) * 10 + report.authority;
@@ -143,7 +143,7 @@ export function joinLedgers(first: Ledger, second: Ledger): Ledger {
   });
   const wasStored = second.journal.changes.length > 0;
   const earlier = wasStored && second.createdAt < first.createdAt ? second : first;
-  // If both were announced, later details go out under the ids of the one that the order's own URL has heard of.
+  // If both were announced, later details go out under the ids of the one that the order's own URL was sent.
   const [leading, other] =
     wasStored && second.expected?.claimed && !first.expected?.claimed ? [second, first] : [first, second];
   return withoutUndefined({

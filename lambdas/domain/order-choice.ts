@@ -75,7 +75,7 @@ function chooseByPhone({ phone }: Evidence, possible: Order[]): Order | null {
 
 export type LinkObstacle = 'not incoming' | 'refunded' | 'currency' | 'amount' | 'order is paid';
 
-/** What rules out a link, whatever else speaks for it. */
+/** Returns why the payment cannot be linked to the order under any rule, or null. */
 export function findLinkObstacle(order: Order, payment: Evidence): LinkObstacle | null {
   if (!payment.isIncoming || payment.status === null) return 'not incoming';
   if (payment.isRefunded) return 'refunded';

@@ -12,7 +12,7 @@ const FAILURES = {
 } as const;
 
 /** Moves an order to a status that no callback will report, and puts the event for it in the outbox. */
-export function announce(order: Order, status: keyof typeof FAILURES, now: number): Order {
+export function withStatusEvent(order: Order, status: keyof typeof FAILURES, now: number): Order {
   const type = `payment.${status}` as const;
   const checkoutRequestId = latestCheckoutId(order);
   const data = buildTransaction({

@@ -2,10 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Evidence } from './evidence.ts';
 import { listIds } from './ledger.ts';
 import { nextDueTime, type Order, withPrompt } from './order.ts';
-import { announce } from './order-events.ts';
+import { withStatusEvent } from './order-events.ts';
 import { isPromptOpen, nextQueryTime, type Prompt, withOutcome } from './prompt.ts';
 
-/** How an order moves on: with its prompts, and with the payments that are linked to it. */
+/** How an order's status changes with its prompts, and with the payments that are linked to it. */
 
 export const MAX_PROMPTS = 20;
 
@@ -31,7 +31,7 @@ export function addPrompt(order: Order, prompt: Prompt, now: number): Order {
   };
 }
 
-/** Notes what the provider said to a request for a prompt. The prompt's callback may have come already. */
+/** Stores the provider's answer to a request for a prompt. The prompt's callback may have come already. */
 export function withPushReply(
   order: Order,
   index: number,
@@ -47,8 +47,8 @@ export function withPushReply(
   if (order.status !== 'pending') return answered;
   // The event of a new order is made again, so that it has the checkout id.
   const isNew = order.owed.some(({ type }) => type === 'payment.pending');
-  const pending = isNew && index === 0 ? announce(answered, 'pending', order.createdAt) : answered;
-  const next = push.status === 'refused' && !order.claimedBy ? announce(pending, 'failed', now) : pending;
+  const pending = isNew && index === 0 ? withStatusEvent(answered, 'pending', order.createdAt) : answered;
+  const next = push.status === 'refused' && !order.claimedBy ? withStatusEvent(pending, 'failed', now) : pending;
   return { ...next, dueAt: Math.min(order.dueAt ?? Infinity, nextDueTime(next, now) ?? now) };
 }
 
@@ -87,7 +87,7 @@ export function withPayment(order: Order, payment: Evidence, now: number): Order
   return { ...next, dueAt: next.owed.length > 0 ? order.dueAt : null, updatedAt: now };
 }
 
-/** Follows a linked payment that is pending or has failed. An earlier prompt's failure does not fail the order. */
+/** Updates an order from a pending or failed linked payment. An earlier prompt's failure does not fail the order. */
 export function withUnpaidPayment(order: Order, payment: Evidence, now: number): Order {
   const ended = withPromptEnded(order, payment);
   if (order.claimedBy) return ended;
@@ -97,7 +97,7 @@ export function withUnpaidPayment(order: Order, payment: Evidence, now: number):
   return { ...ended, status: fails ? 'failed' : order.status, transactionId, updatedAt: now };
 }
 
-/** A failure that answers none of the order's prompts is told by its time. */
+/** A failure that answers none of the order's prompts counts as the last one's if it came after that began. */
 function isAboutLastTry(order: Order, failure: Evidence): boolean {
   const last = order.prompts.at(-1);
   if (!last) return true;

@@ -17,7 +17,7 @@ export interface Order extends OrderDetails {
   appId: number;
   /** The `id` in the data of its own events. */
   recordId: number;
-  /** The short reference that prompts carry, when the order's own is missing or too long for one. */
+  /** The short reference that is sent in prompts, when the order's own is missing or too long for one. */
   promptReference: string | null;
   /** Oldest first. An order with any is a push. */
   prompts: Prompt[];
@@ -31,7 +31,7 @@ export interface Order extends OrderDetails {
   /** The events that it has raised itself. They stay in the outbox, `owed`, until their deliveries exist. */
   sent: TransactionEvent[];
   owed: TransactionEvent[];
-  /** When the matcher must next look at it. */
+  /** When its next job is due. */
   dueAt: number | null;
   createdAt: number;
   updatedAt: number;

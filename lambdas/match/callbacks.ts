@@ -30,8 +30,8 @@ const RECORD_IS_FULL = 'The record of this payment is full: it has had thousands
 const REPORTS_AT_ONCE = 25;
 
 /**
- * Takes a callback to its end. It stays `received` until every delivery that it owes exists, so whatever
- * stops this halfway, the queue or the sweeper has it done again.
+ * Verifies and reads a callback, records its reports and creates their deliveries. The callback stays `received` until
+ * all of those exist, so if this stops halfway, the queue or the sweeper runs it again.
  */
 export async function processCallback(
   { id, embedded }: { id: string; embedded?: EmbeddedItem },

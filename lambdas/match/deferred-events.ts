@@ -9,11 +9,11 @@ import { changeStoredLedger, deferredJobOf, getLedger } from '../store/payments.
 import { updateCopies } from '../store/record-copies.ts';
 import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
-import { updateLinkedOrder } from './follow-payment.ts';
+import { updateLinkedOrder } from './linked-order.ts';
 import { quotedJson } from './quoted-json.ts';
 import { stepOf } from './records.ts';
 
-/** A ledger's own job. It sends the events that no callback will: a later link's, and those that were held back. */
+/** A ledger's own job. Sends the events that no callback will: those of a later link, or held by `merge_window`. */
 export async function sendDeferredEvents(appId: number, id: PaymentId, context: MatchContext): Promise<void> {
   const [config, ledger] = [await context.appConfig(appId), await getLedger(appId, id)];
   if (ledger) await sendOrSchedule(config, ledger, context);

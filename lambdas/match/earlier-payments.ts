@@ -15,7 +15,7 @@ import { unlinkedByReference, unlinkedByTime } from '../store/unlinked-payments.
 import { matchOf } from './claims.ts';
 import type { MatchContext } from './context.ts';
 import { sendOrSchedule } from './deferred-events.ts';
-import { updateLinkedOrder } from './follow-payment.ts';
+import { updateLinkedOrder } from './linked-order.ts';
 import { matchPayment } from './linking.ts';
 import { recordMatch } from './records.ts';
 
@@ -28,7 +28,7 @@ export async function finishClaim(config: AppConfig, order: Order, context: Matc
   await sendOrSchedule(config, await recordMatch(ledger, matchOf(order)), context);
 }
 
-/** Matches again the unlinked payments whose answer an order may have changed, by being made or by its push ending. */
+/** Runs matching again for the unlinked payments that a new order, or the end of its prompt, may affect. */
 export async function matchEarlierPayments(config: AppConfig, order: Order, context: MatchContext): Promise<void> {
   for (const ledger of await paymentsNamedBy(order)) {
     await changeOrder(order.id, (current) => withPromptEnded(current, evidenceOf(ledger)));
@@ -41,7 +41,7 @@ export async function matchEarlierPayments(config: AppConfig, order: Order, cont
   }
 }
 
-/** A merchant can tell of its own prompt after the receipt has come, which then has not been noted on the prompt. */
+/** A merchant can register its own prompt after the receipt has arrived, so earlier receipts are matched again. */
 export async function matchEarlierReceipts(
   config: AppConfig,
   order: Order,
@@ -72,7 +72,7 @@ async function paymentsNamedBy(order: Order): Promise<Ledger[]> {
 /** Oldest first. */
 async function paymentsResembling(order: Order): Promise<Ledger[]> {
   const { appId, phone, createdAt } = order;
-  // Once an order has been announced, all that is left to find is what was being recorded just as it was made.
+  // After the order's first job, only a payment that was being recorded just as the order was made can be left.
   const since = createdAt - (isPush(order) || order.sent.length === 0 ? EARLY_BY_AT_MOST : MINUTE);
   const references = referencesOf(order);
   if (references.length > 0) {

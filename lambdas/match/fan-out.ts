@@ -78,7 +78,7 @@ async function matchingWebhooks({ webhooks }: AppConfig, event: Event): Promise<
   return recipients;
 }
 
-/** An order's own URL hears of a link as `payment.completed`, also if the payment was never announced, or long ago. */
+/** An order's own URL gets `payment.completed` in place of `payment.matched`, unless the batch already has one. */
 function eventForOrderUrl(event: Event, batch: readonly Event[]): Event {
   const standsIn = event.type === 'payment.matched' && !batch.some(({ type }) => type === 'payment.completed');
   return standsIn ? { ...event, type: 'payment.completed' } : event;
@@ -109,7 +109,7 @@ async function dispatch(delivery: Delivery, webhook: Webhook | undefined, contex
     return;
   }
   const item = encodeItem(delivery);
-  // One that exists is queued all the same, since whoever created it may have stopped before doing so.
+  // An existing delivery is queued too, since the worker that created it may have stopped before queuing it.
   const isNew = await createDelivery(item);
   const embedded = isNew && item.document.length <= MAX_EMBEDDED_BYTES ? embedItem(item) : undefined;
   const queue = webhook && needsRetryQueue(webhook.health, now) ? 'retry' : 'delivery';

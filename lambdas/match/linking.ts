@@ -29,14 +29,15 @@ export async function matchPayment(ledger: Ledger): Promise<Match | 'uncertain'>
   if (isCompleted && !payment.ids.receipt && payment.amount === null) return matchPaidPrompt(ledger.appId, payment);
 
   // A link that was made while it was pending or failed stands, unless that order can no longer take it.
-  const linked = ledger.expected && (await takeOrder(ledger.appId, { ...payment, orderId: ledger.expected.id }));
-  const order = linked ?? (await takeOrder(ledger.appId, payment));
+  const linked =
+    ledger.expected && (await chooseAndClaimOrder(ledger.appId, { ...payment, orderId: ledger.expected.id }));
+  const order = linked ?? (await chooseAndClaimOrder(ledger.appId, payment));
   if (order) return isCompleted ? matchOf(order) : { expected: linkTo(order, false) };
   return isCompleted ? matchReceiptToPrompt(ledger.appId, payment) : {};
 }
 
-/** Any number of unpaid tries can be linked to an order, but only one payment can claim it. */
-async function takeOrder(appId: number, payment: Evidence): Promise<Order | null> {
+/** Only a completed payment claims its order. Any number of pending or failed ones can be linked without a claim. */
+async function chooseAndClaimOrder(appId: number, payment: Evidence): Promise<Order | null> {
   for (;;) {
     const choice = chooseOrder(payment, await findCandidates(appId, payment), Date.now());
     if (choice === null || choice === 'wait') return null;

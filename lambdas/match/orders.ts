@@ -1,5 +1,5 @@
 import { canExpire, FIRST_DEADLINE, isPush, nextDueTime, type Order } from '../domain/order.ts';
-import { announce, markSent } from '../domain/order-events.ts';
+import { markSent, withStatusEvent } from '../domain/order-events.ts';
 import { SECOND } from '../domain/time.ts';
 import { isDue, scheduleJob } from '../queues/timers.ts';
 import type { AppConfig } from '../store/apps.ts';
@@ -10,7 +10,7 @@ import { finishClaim, matchEarlierPayments } from './earlier-payments.ts';
 import { fanOut } from './fan-out.ts';
 import { queryOverduePrompt } from './push-queries.ts';
 
-/** A payment that is being recorded just as its order is made misses the order, and the order's first search misses it. */
+/** A payment and its order that are written at the same moment can miss each other, so the order searches again. */
 const SEARCH_AGAIN_AFTER = 10 * SECOND;
 
 /** An order's job: links payments that came first, sends its events, asks about its prompts, and expires it. */
@@ -48,8 +48,8 @@ async function findPayment(config: AppConfig, order: Order, context: MatchContex
 /** Expires an order whose time is up, and sets when it is next due. A wait that ended during the job needs another. */
 function withNextStep(order: Order, job: { startedAt: number; dueAt: number }, isAppDeleted: boolean): Order {
   const now = Date.now();
-  if (canExpire(order) && isDue(order.expiresAt, now)) return announce(order, 'expired', now);
-  // Whoever has made it due again during this job has asked for another one.
+  if (canExpire(order) && isDue(order.expiresAt, now)) return withStatusEvent(order, 'expired', now);
+  // If another writer made the order due during this job, it stays due, so that another job runs.
   const isAskedAgain = order.dueAt !== null && order.dueAt !== job.dueAt && order.dueAt <= now;
   if (order.owed.length > 0 || isAskedAgain) return order;
   const dueAt = isAppDeleted ? null : nextDueTime(order, job.startedAt);

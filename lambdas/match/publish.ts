@@ -23,7 +23,7 @@ import { listUnderReference } from '../store/reference-lists.ts';
 import { markForRollup } from '../store/sweep-markers.ts';
 import type { MatchContext } from './context.ts';
 import { fanOut } from './fan-out.ts';
-import { updateLinkedOrder } from './follow-payment.ts';
+import { updateLinkedOrder } from './linked-order.ts';
 import { matchPayment, withKnownReports } from './linking.ts';
 import { newLedger, stepOf, withMatch } from './records.ts';
 
@@ -58,7 +58,7 @@ async function recordUnlessFull(app: App, event: Event): Promise<Event[]> {
   }
 }
 
-/** An event that makes no record links nothing. It may name an order, but not as paid by other money than it expects. */
+/** An event that makes no record links nothing. Drops its order id if it says that the wrong amount paid the order. */
 async function withoutUnfoundedLink(event: Event): Promise<Event> {
   if (!isTransactionEvent(event) || !event.data.expected_payment_id) return event;
   const { type, data } = event;
@@ -71,7 +71,7 @@ async function withoutUnfoundedLink(event: Event): Promise<Event> {
     : event;
 }
 
-/** A dispute, and a refund that has no id of its own, only speak of another record. */
+/** A dispute, and a refund that has no id of its own, only refer to another record. */
 function isOwnRecord({ type, data }: TransactionEvent): boolean {
   if (type.startsWith('refund.')) return (data.parent_transaction_id ?? data.transaction_id) !== data.transaction_id;
   return !type.startsWith('dispute.');

@@ -16,7 +16,7 @@ import { type Match, matchOf, withClaim } from './claims.ts';
  * a write to the order, so whichever comes second sees the first.
  */
 
-/** The receipt's side: joins it with a paid prompt if that is certain, and else notes it on every prompt that fits. */
+/** The receipt's side: joins it with a paid prompt if that is certain, or else lists it on every prompt that fits. */
 export async function matchReceiptToPrompt(appId: number, payment: Evidence): Promise<Match> {
   const { ids, amount, currency, phone, paidAt, reference } = payment;
   if (!ids.receipt || payment.checkoutRequestId || payment.orderId || !amount || !currency) return {};
@@ -54,7 +54,7 @@ export async function matchPaidPrompt(appId: number, answer: Evidence): Promise<
   return { ...matchOf(order), facts: { amount: [0, order.amount], currency: [0, order.currency] } };
 }
 
-/** The ids that a paid prompt's payment goes by. Null if that cannot be told. */
+/** The ids of a paid prompt's payment. Null if it is uncertain which payment that is. */
 async function idsOfPaidPrompt(paid: OrderPrompt, request: PaymentIds): Promise<PaymentIds | null> {
   const { order, index } = paid;
   const prompt = order.prompts[index];

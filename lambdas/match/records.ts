@@ -13,15 +13,15 @@ import { changeLedger } from '../store/payments.ts';
 import { updateCopies } from '../store/record-copies.ts';
 import { logRetention } from '../store/unfinished.ts';
 import type { Match } from './claims.ts';
-import { updateLinkedOrder } from './follow-payment.ts';
 import { withShorterJournal } from './journal-size.ts';
+import { updateLinkedOrder } from './linked-order.ts';
 import { matchPayment, withKnownReports } from './linking.ts';
 
 export interface Recorded {
   subject: string;
-  /** False for a repeat, which leaves no trace in the record. */
+  /** False for a repeated callback, which the record's journal does not list. */
   journaled: boolean;
-  /** What the step has to send, whether it changed the record just now or on an earlier try. */
+  /** The events to send, whether the step changed the record just now or on an earlier try. */
   events: Event[];
   /** The payment's ledger, as the step left it. */
   ledger?: Ledger;

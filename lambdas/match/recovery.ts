@@ -28,7 +28,7 @@ export async function advanceRecovery(task: RecoveryTask, context: MatchContext)
   return { ...next, done: next.searched && next.toReplay.length + next.awaited.length === 0 };
 }
 
-/** A recovery that only waits for results looks less often the longer none has come. */
+/** A recovery that only waits for results polls less often the longer it has had none. */
 export function secondsUntilNextStep(recovery: Recovery): number {
   if (maySearch(recovery) || recovery.toReplay.length > 0) return 0;
   return Math.round(clamp((Date.now() - recovery.progressAt) / 4, SECOND, MINUTE / 2) / SECOND);

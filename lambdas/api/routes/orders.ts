@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import type { App } from '../../domain/app.ts';
 import { digest, randomHex } from '../../domain/ids.ts';
 import { checkoutIdsOf, nextDueTime, ORDER_STATUSES, type Order } from '../../domain/order.ts';
-import { announce } from '../../domain/order-events.ts';
+import { withStatusEvent } from '../../domain/order-events.ts';
 import { awaitAll } from '../../platform/async.ts';
 import { driverOf } from '../../providers/registry/drivers.ts';
 import { changeApp } from '../../store/apps.ts';
@@ -53,7 +53,7 @@ async function placeOrder(app: App, id: string, given: OrderFields): Promise<Ord
   const { createdAt } = described;
   if (!app.expectsPayments) await changeApp(app.id, (current) => ({ ...current, expectsPayments: true }));
   const order = await withIndexing({
-    ...announce(described, 'pending', createdAt),
+    ...withStatusEvent(described, 'pending', createdAt),
     dueAt: nextDueTime(described, createdAt),
   });
   if (!(await createOrder(order))) return orNotFound(await findEarlierOrder(app, id, given), 'payment');
@@ -67,7 +67,7 @@ async function cancelled(current: Order): Promise<Order> {
   if (status !== 'pending' && status !== 'failed')
     throw new ApiError(422, `The payment is ${status}, and cannot be cancelled`);
   const now = Date.now();
-  return { ...announce(order, 'cancelled', now), dueAt: now };
+  return { ...withStatusEvent(order, 'cancelled', now), dueAt: now };
 }
 
 export const orderRoutes = [
