@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import { eventually } from '../../harness/wait.ts';
+import { COMPILE_CACHE_FOLDER } from '../../local/thread.ts';
 
 const VERIFIED = 'verified its signature';
 const folder = mkdtempSync(join(tmpdir(), 'tarishi-test-'));
@@ -17,6 +18,7 @@ afterAll(() => {
 function dev(...flags: string[]) {
   // Settings that would send an SDK elsewhere, or stop it, if the runtime let them through.
   const env = {
+    NODE_COMPILE_CACHE: COMPILE_CACHE_FOLDER,
     ...process.env,
     AWS_PROFILE: 'missing',
     AWS_USE_FIPS_ENDPOINT: 'true',
