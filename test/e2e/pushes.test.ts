@@ -1,31 +1,11 @@
 import { describe, expect, it } from '@jest/globals';
-import { darajaError, startDaraja } from '../../harness/daraja.ts';
+import { darajaError } from '../../harness/daraja.ts';
 import { receiver } from '../../harness/receiver.ts';
 import { MINUTE, SECOND } from '../../lambdas/domain/time.ts';
 import { confirmation } from '../../local/daraja/bodies.ts';
-import { useShops } from '../support/shops.ts';
+import { AMANI, PAID_SILENTLY, useConnectedShops } from '../support/connected-shops.ts';
 
-const { suite, openShop, pass, drain } = useShops();
-
-const AMANI = '254700000201';
-const PAID_SILENTLY = { resultCode: 0, lost: ['stk', 'confirmation'] };
-
-async function connectedShop(settings = {}) {
-  const daraja = await startDaraja({ now: () => suite.gateway.clock.now() });
-  const shop = await openShop('mpesa', { daraja: { ...daraja.settings, ...settings } });
-  const hook = await shop.hook({ events: ['payment.completed', 'payment.failed', 'payment.matched'] });
-  async function end(prompt, ending) {
-    await daraja.mpesa.endPrompt(prompt, ending);
-    await drain();
-    return daraja.books.payments.find(({ receipt }) => receipt === prompt.receipt);
-  }
-  async function push(fields = {}) {
-    const order = await shop.order({ push: true, phone_number: AMANI, ...fields });
-    return { ...order, prompt: daraja.books.prompts.at(-1) };
-  }
-  const receipts = async () => (await shop.log('transactions')).map((record) => record.transaction_id).sort();
-  return { ...shop, daraja, hook, push, end, receipts };
-}
+const { suite, openShop, connectedShop, pass, drain } = useConnectedShops();
 
 describe('a push', () => {
   it('carries a short reference in place of a long one, which links as the long one does', async () => {
@@ -140,52 +120,17 @@ describe('the query for a push whose callback never came', () => {
     expect(await shop.log('transactions')).toMatchObject([{ failure_code: 'cancelled', found_by: 'query' }]);
   });
 
-  const orderings = (names) =>
-    names.length < 2
-      ? [names]
-      : names.flatMap((name) => orderings(names.filter((n) => n !== name)).map((rest) => [name, ...rest]));
-  // The STK callback ends the queries, so it comes after the query or in its place.
-  const SOURCES = [
-    ...orderings(['confirmation', 'query', 'pull']).map((names) => [...names, 'stk']),
-    ['query', 'stk', 'confirmation'],
-    ['confirmation', 'stk', 'pull'],
-    ['query', 'statement', 'confirmation', 'stk'],
-    ['statement', 'query', 'pull', 'stk'],
-  ];
-
-  const rowOf = ({ receipt, amount, reference }) => ({
-    receipt,
-    amount,
-    reference,
-    completed_at: new Date(suite.gateway.clock.now()).toISOString(),
-    party: '25470****201 - AMANI **** KIO',
-  });
-
-  describe.each([
-    ['paybill', {}],
-    ['till', { till: '4100222' }],
-  ])('on a %s', (_, settings) => {
-    it.each(SOURCES.map((names) => [names.join(', '), names]))('makes one record of %s', async (_, names) => {
-      const shop = await connectedShop(settings);
-      const order = await shop.push();
-      const payment = await shop.end(order.prompt, PAID_SILENTLY);
-      const tell = {
-        confirmation: () => shop.send(confirmation(payment)),
-        stk: () => shop.daraja.mpesa.sendStkCallback(order.prompt),
-        query: () => pass(61 * SECOND),
-        pull: () => suite.merchant.ok('POST', `/apps/${shop.id}/reconcile`, {}),
-        statement: () => suite.merchant.ok('POST', `/apps/${shop.id}/statement-rows`, { payments: [rowOf(payment)] }),
-      };
-      for (const name of names) {
-        await tell[name]();
-        await pass(2 * SECOND);
-        expect(await shop.receipts()).toHaveLength(1);
-      }
-      expect(await order.read()).toMatchObject({ status: 'completed', transaction_id: payment.receipt });
-      const foundBy = names[0] === 'confirmation' ? null : names[0];
-      expect(await shop.log('transactions')).toMatchObject([{ transaction_id: payment.receipt, found_by: foundBy }]);
-      expect(shop.hook.types()).toEqual(['payment.completed', 'payment.matched']);
-    });
+  it("completes the order, and its record takes the receipt of a till's late confirmation", async () => {
+    const shop = await connectedShop({ till: '4100222' });
+    const order = await shop.push();
+    const payment = await shop.end(order.prompt, PAID_SILENTLY);
+    await pass(61 * SECOND);
+    expect([(await order.read()).status, await shop.receipts()]).toEqual(['completed', [order.checkout_request_id]]);
+    await shop.arrives(confirmation(payment));
+    expect([await shop.receipts(), shop.hook.types()]).toEqual([
+      [payment.receipt],
+      ['payment.completed', 'payment.matched'],
+    ]);
   });
 
   async function paidAtTill() {

@@ -1,8 +1,9 @@
+import { deflateRawSync } from 'node:zlib';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { expect, test } from '@jest/globals';
 import { OVERDUE } from '../../harness/pump.ts';
 import { HOUR, MINUTE } from '../../lambdas/domain/time.ts';
-import { compressDocument } from '../../lambdas/store/document.ts';
+import { DICTIONARIES } from '../../lambdas/store/dictionaries.ts';
 import { endpoint, loseEverything, pay, useRig } from './rig.ts';
 import { lastSweeperLag, lostCallback, seed, takeQueuedIds } from './seeded-logs.ts';
 
@@ -74,7 +75,8 @@ test('after an upgrade, it finds what the earlier release left and what its swee
     'log',
     lost.flatMap(({ items }) => items),
   );
-  await seed(gateway, 'state', [{ pk: 'sweeper', sk: 'watermark', v: 1, rev: 'old', doc: compressDocument({ time }) }]);
+  const doc = deflateRawSync(JSON.stringify({ time }), { dictionary: DICTIONARIES[0] });
+  await seed(gateway, 'state', [{ pk: 'sweeper', sk: 'watermark', v: 1, rev: 'old', doc }]);
   gateway.clock.advance(30 * HOUR);
   await gateway.invoke('sweeper');
   expect(await takeQueuedIds(pump)).toEqual(lost.map(({ id }) => id));

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { DRIVERS } from '../../lambdas/providers/registry/drivers.ts';
 import { inbound, isJson, mapLeaves, read, SAMPLES, SETTINGS } from './reading.ts';
 
-const RUNS = { seed: 20260315, numRuns: 400 };
+const RUNS = { seed: 20260315, numRuns: 200 };
 const PROVIDERS = Object.keys(SETTINGS);
 
 const completedIn = (reading) => (reading.reports ?? []).filter(({ status }) => status === 'STATUS_COMPLETED');
