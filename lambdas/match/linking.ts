@@ -31,6 +31,9 @@ export async function matchPayment(ledger: Ledger): Promise<Match | 'uncertain'>
   // A link that was made while it was pending or failed stands, unless that order can no longer take it.
   const linked =
     ledger.expected && (await chooseAndClaimOrder(ledger.appId, { ...payment, orderId: ledger.expected.id }));
+  // A link from format 1 keeps the reference that the payer typed.
+  if (linked && !ledger.expected?.terms)
+    return matchOf({ ...linked, reference: payment.reference ?? linked.reference });
   const order = linked ?? (await chooseAndClaimOrder(ledger.appId, payment));
   if (order) return isCompleted ? matchOf(order) : { expected: linkTo(order, false) };
   return isCompleted ? matchReceiptToPrompt(ledger.appId, payment) : {};

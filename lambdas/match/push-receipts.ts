@@ -1,6 +1,6 @@
 import { type Evidence, isSamePayment } from '../domain/evidence.ts';
 import { linkOf } from '../domain/ledger-records.ts';
-import { promptAwaitingReceipt, withPrompt } from '../domain/order.ts';
+import { type Order, orderHasReference, promptAwaitingReceipt, withPrompt } from '../domain/order.ts';
 import { withPromptEnded } from '../domain/order-progress.ts';
 import type { PossibleReceipt, Prompt } from '../domain/prompt.ts';
 import { isCertainReceipt, type OrderPrompt, promptsFitting, withPossibleReceipt } from '../domain/push-receipts.ts';
@@ -63,7 +63,7 @@ async function idsOfPaidPrompt(paid: OrderPrompt, request: PaymentIds): Promise<
 
   const receipts = await unlinkedReceipts(order.appId, prompt);
   const [first] = receipts;
-  if (!first) return request;
+  if (!first) return (await mayHavePaidAnotherOrder(order, prompt)) ? null : request;
   const fitting = promptsFitting(first, await ordersPromptedNear(order.appId, order, first.paidAt));
   return isCertainReceipt(paid, receipts, fitting) ? { receipt: first.receipt, ...request } : null;
 }
@@ -75,4 +75,15 @@ async function unlinkedReceipts(appId: number, { possibleReceipts }: Prompt): Pr
     return ledger && (linkOf(ledger) || ledger.ids.request) ? [] : [noted];
   };
   return (await awaitAll(possibleReceipts.map(ifUnlinked))).flat();
+}
+
+/** A receipt waits only three minutes for a prompt, and then goes to another order that has the same reference. */
+async function mayHavePaidAnotherOrder(order: Order, { possibleReceipts }: Prompt): Promise<boolean> {
+  const ledgers = await awaitAll(
+    possibleReceipts.map(({ receipt }) => getLedger(order.appId, { kind: 'receipt', value: receipt })),
+  );
+  return ledgers.some((ledger) => {
+    const reference = ledger && !ledger.ids.request && linkOf(ledger)?.reference;
+    return reference && orderHasReference(order, reference);
+  });
 }

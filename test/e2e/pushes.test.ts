@@ -133,6 +133,22 @@ describe('the query for a push whose callback never came', () => {
     ]);
   });
 
+  it("makes no second record of a payment that went to the payer's other order while Daraja was silent", async () => {
+    const shop = await connectedShop();
+    const [older, order] = [await shop.order({ phone_number: AMANI }), await shop.push()];
+    const payment = await shop.end(order.prompt, PAID_SILENTLY);
+    shop.daraja.intercept(() => darajaError(500, '500.003.02', 'System is busy'));
+    await shop.arrives(confirmation(payment));
+    await pass(4 * MINUTE);
+    shop.daraja.intercept(null);
+    await pass(4 * MINUTE);
+    expect([await older.read(), await order.read()]).toMatchObject([
+      { status: 'completed' },
+      { status: 'pending', needs_receipt: true },
+    ]);
+    expect(await shop.receipts()).toEqual([payment.receipt]);
+  });
+
   async function paidAtTill() {
     const shop = await connectedShop({ till: '4100222' });
     const order = await shop.push();
