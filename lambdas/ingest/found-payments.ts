@@ -4,8 +4,7 @@ import type { FoundBy, JsonObject } from '../domain/transaction.ts';
 import { awaitAll } from '../platform/async.ts';
 import { logWarning } from '../platform/logger.ts';
 import { enqueueAll } from '../queues/send.ts';
-import { storeCallback } from '../store/callbacks.ts';
-import { encodeItem } from '../store/collection.ts';
+import { markAndStoreCallback } from '../store/callbacks.ts';
 import { logRetention } from '../store/unfinished.ts';
 
 /**
@@ -19,7 +18,7 @@ export async function storeFoundPayments(
   { announce = true } = {},
 ): Promise<string[]> {
   const callbacks = bodies.map((body) => foundCallback(appId, source, body, announce));
-  await awaitAll(callbacks.map((callback) => storeCallback(encodeItem(callback))));
+  await awaitAll(callbacks.map(markAndStoreCallback));
   const envelopes = callbacks.map(({ id }) => ({ job: { kind: 'callback', id } as const, appId }));
   await enqueueAll('match', envelopes).catch((error) =>
     logWarning('Found payments were left to the sweeper', error, { app: appId }),

@@ -52,6 +52,12 @@ export async function storeCallback(callback: Encoded<Callback>): Promise<void> 
   ]);
 }
 
+/** For a callback that has no copy in the queue to fall back on: the sweeper learns of it before it exists. */
+export async function markAndStoreCallback(callback: Callback): Promise<void> {
+  await markForSweep(callback.appId, keyOf(callback.id));
+  await callbacks.create(encodeItem(callback));
+}
+
 /** Also stores a callback that only the queue had. False if another worker got there first. */
 export const advanceCallback = (from: Stored<Callback>, next: Callback): Promise<boolean> =>
   callbacks.replace(from.revision, encodeItem(next), { orMissing: true });
